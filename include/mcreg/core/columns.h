@@ -1,0 +1,160 @@
+#pragma once
+
+#include <mcreg/core/cloud_view.h>
+#include <mcreg/core/rows.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+namespace mcreg::detail {
+
+inline constexpr float kNaN = std::numeric_limits<float>::quiet_NaN();
+
+/// Calls `visit` with a zero of the C++ type that `type` names.
+template <typename Visitor>
+auto withScalarType(ScalarType type, const Visitor& visit) {
+  // clang-format off
+  switch (type) {
+    case ScalarType::Int8:    return visit(std::int8_t{});
+    case ScalarType::UInt8:   return visit(std::uint8_t{});
+    case ScalarType::Int16:   return visit(std::int16_t{});
+    case ScalarType::UInt16:  return visit(std::uint16_t{});
+    case ScalarType::Int32:   return visit(std::int32_t{});
+    case ScalarType::UInt32:  return visit(std::uint32_t{});
+    case ScalarType::Int64:   return visit(std::int64_t{});
+    case ScalarType::UInt64:  return visit(std::uint64_t{});
+    case ScalarType::Float32: return visit(float{});
+    default:                  return visit(double{});
+  }
+  // clang-format on
+}
+
+inline std::size_t sizeOf(ScalarType type) {
+  return withScalarType(type, [](auto zero) { return sizeof(zero); });
+}
+
+template <typename T>
+T load(const void* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
+inline const char* address(const Column& column, std::size_t i) {
+  return static_cast<const char*>(column.data) + i * column.stride;
+}
+
+inline double valueAt(const Column& column, std::size_t i) {
+  const double stored = withScalarType(
+      column.type, [&](auto zero) { return static_cast<double>(load<decltype(zero)>(address(column, i))); });
+  return stored * column.scale + column.offset;
+}
+
+/// Stores a value through a column whose memory the caller owns. Integers are rounded and saturate; NaN becomes 0.
+inline void setValue(const Column& column, std::size_t i, double value) {
+  withScalarType(column.type, [&](auto stored) {
+    using Limits = std::numeric_limits<decltype(stored)>;
+    double wanted = (value - column.offset) / column.scale;
+    if (Limits::is_integer) wanted = std::isnan(wanted) ? 0 : std::round(wanted);
+    const bool over = wanted >= static_cast<double>(Limits::max()),
+               under = wanted <= static_cast<double>(Limits::lowest());
+    const bool saturates = (over || under) && (Limits::is_integer || std::isfinite(wanted));
+    stored = !saturates ? static_cast<decltype(stored)>(wanted) : over ? Limits::max() : Limits::lowest();
+    std::memcpy(const_cast<char*>(address(column, i)), &stored, sizeof stored);
+  });
+}
+
+/// Between columns of one type and scale, the bits are kept: a float may be a packed colour.
+inline void copyColumn(const Column& from, const Column& to, std::size_t size) {
+  const bool same = from.type == to.type && from.scale == to.scale && from.offset == to.offset;
+  const std::size_t bytes = sizeOf(to.type);
+  for (std::size_t i = 0; i < size; ++i) {
+    same ? static_cast<void>(std::memcpy(const_cast<char*>(address(to, i)), address(from, i), bytes))
+         : setValue(to, i, valueAt(from, i));
+  }
+}
+
+inline Eigen::Vector3d positionAt(const CloudView& cloud, std::size_t i) {
+  return {valueAt(cloud.position[0], i), valueAt(cloud.position[1], i), valueAt(cloud.position[2], i)};
+}
+
+/// Drivers write NaN or (0, 0, 0) for a beam with no return. Squares of the rest must fit in a float.
+inline constexpr float kLargestValue = 1e15F;
+inline bool isValid(const Eigen::Vector3d& p) { return (p.array().abs() < kLargestValue).all() && !p.isZero(0); }
+
+/// Writes `value - origin`, subtracted in double precision, for up to kBlockSize points from `first`.
+inline void readColumn(const Column& column, std::size_t first, std::size_t count, double origin, float* out) {
+  withScalarType(column.type, [&](auto zero) {
+    const char* bytes = address(column, first);
+    const std::size_t stride = column.stride;
+    const double scale = column.scale;
+    const double offset = column.offset - origin;
+    decltype(zero) stored[kBlockSize];  // Gathered first, so that the conversion runs on vectors.
+    for (std::size_t i = 0; i < count; ++i) stored[i] = load<decltype(zero)>(bytes + i * stride);
+    if (sizeof(zero) <= 2 && offset == 0) {
+      for (std::size_t i = 0; i < count; ++i) out[i] = static_cast<float>(stored[i]) * static_cast<float>(scale);
+    } else {
+      for (std::size_t i = 0; i < count; ++i)
+        out[i] = static_cast<float>(static_cast<double>(stored[i]) * scale + offset);
+    }
+  });
+}
+
+/// Writes positions about `origin` to three rows. The x of an invalid point is NaN.
+inline void readPositions(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
+                          Rows out) {
+  for (int k = 0; k < 3; ++k) readColumn(cloud.position[k], first, count, origin[k], out[k]);
+  const Eigen::Vector3f zero = (-origin).cast<float>();
+  float* x = out[0];
+  const float* y = out[1];
+  const float* z = out[2];
+  for (std::size_t i = 0; i < count; ++i) {
+    const bool finite = std::abs(x[i]) + std::abs(y[i]) + std::abs(z[i]) < kLargestValue;
+    const bool returned = std::abs(x[i] - zero[0]) + std::abs(y[i] - zero[1]) + std::abs(z[i] - zero[2]) > 0;
+    x[i] = (static_cast<int>(finite) & static_cast<int>(returned)) != 0 ? x[i] : kNaN;
+  }
+}
+
+/// The same, with the channels in the rows after them.
+inline void readPoints(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
+                       Rows out) {
+  readPositions(cloud, first, count, origin, out);
+  for (std::size_t c = 0; c < cloud.channels.size(); ++c)
+    readColumn(cloud.channels[c].column, first, count, 0, out[3 + c]);
+}
+
+inline const Channel* findChannel(const CloudView& cloud, const std::string& name) {
+  const auto found = std::find_if(cloud.channels.begin(), cloud.channels.end(),
+                                  [&](const Channel& channel) { return channel.name == name; });
+  return found == cloud.channels.end() ? nullptr : &*found;
+}
+
+inline std::vector<std::string> channelNames(const CloudView& cloud) {
+  std::vector<std::string> names;
+  names.reserve(cloud.channels.size());
+  for (const Channel& channel : cloud.channels) names.push_back(channel.name);
+  return names;
+}
+
+/// The same points with those of the named channels that the cloud has, in the order of `names`.
+inline CloudView withChannels(const CloudView& cloud, const std::vector<std::string>& names) {
+  CloudView chosen{cloud.size, cloud.position, {}, cloud.sensor};
+  for (const std::string& name : names) {
+    if (const Channel* channel = findChannel(cloud, name)) chosen.channels.push_back(*channel);
+  }
+  return chosen;
+}
+
+/// The same points with exactly the named channels: one that the cloud lacks has no value anywhere.
+inline CloudView withExactChannels(const CloudView& cloud, const std::vector<std::string>& names) {
+  CloudView chosen{cloud.size, cloud.position, {}, cloud.sensor};
+  for (const std::string& name : names) {
+    const Channel* channel = findChannel(cloud, name);
+    chosen.channels.push_back({name, channel != nullptr ? channel->column : Column::of(&kNaN, 0)});
+  }
+  return chosen;
+}
+
+}  // namespace mcreg::detail

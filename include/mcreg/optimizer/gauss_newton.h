@@ -1,0 +1,96 @@
+#pragma once
+
+#include <mcreg/optimizer/cost.h>
+#include <mcreg/optimizer/freedom.h>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <functional>
+#include <vector>
+
+namespace mcreg::detail {
+
+struct StopCriteria {
+  int max_iterations = 0;
+  int inner_steps = 1;       ///< Steps on the same matches.
+  double radius = 1;         ///< Of the source: turns an angle into a length.
+  double translation = 0;    ///< An iteration that shifts less than this ...
+  double rotation = 0;       ///< ... and turns less than this is the last.
+  double relative_cost = 0;  ///< So is one that changes the cost by less than this share.
+};
+
+struct Summary {
+  Pose pose = Pose::Identity();
+  bool converged = false;
+  std::size_t matches = 0;
+  std::vector<double> costs;  ///< For each match, at the start of each iteration.
+};
+
+/// Fewer matches than degrees of freedom fix nothing.
+inline constexpr std::size_t kLeastMatches = 3;
+
+/// Solves (H + damping diag(H)) δ = -g within the span of `basis`. A trace of damping on every motion, counted as the
+/// points' displacement, leaves alone those that H knows nothing about.
+inline Vector6d dampedStep(const Linearization& system, const Steps& basis, double damping, double radius) {
+  Vector6d scale;
+  scale << Eigen::Vector3d::Constant(radius * radius), Eigen::Vector3d::Ones();
+  Matrix6d hessian = system.hessian;
+  hessian.diagonal() += damping * system.hessian.diagonal().cwiseAbs() +
+                        1e-8 * system.hessian.diagonal().cwiseQuotient(scale).cwiseAbs().sum() * scale;
+  const SmallMatrix reduced = basis.transpose() * hessian * basis;
+  const Vector6d step = -basis * reduced.ldlt().solve(basis.transpose() * system.gradient);
+  return step.allFinite() ? step : Vector6d::Zero();
+}
+
+inline bool isNegligible(const Vector6d& step, const StopCriteria& stop) {
+  return step.head<3>().norm() <= stop.rotation && step.tail<3>().norm() <= stop.translation;
+}
+
+/// Levenberg-Marquardt on a cost that is held fixed, from its linearization `system` at `pose`.
+inline Pose descend(const Cost& cost, Linearization system, Pose pose, const Freedom& freedom,
+                    const StopCriteria& stop) {
+  constexpr double kLargestDamping = 1e3;
+  double damping = 0;
+  for (int steps = 0; steps < stop.inner_steps && damping <= kLargestDamping;) {
+    const Steps basis = freedom.basis(pose);
+    if (basis.cols() == 0) break;
+    const Vector6d step = dampedStep(system, basis, damping, stop.radius);
+    const Pose next = freedom.apply(pose, step);
+    if (isNegligible(step, stop)) return next;  // Too small for single precision to judge.
+    const Linearization there = cost.linearize(next);
+    if (there.cost <= system.cost) {
+      pose = next, system = there, damping /= 10;
+      ++steps;
+    } else {
+      damping = std::max(10 * damping, 1e-2);
+    }
+  }
+  return pose;
+}
+
+/// The loop that every method shares: match, descend, repeat. `observe` is shown each new pose.
+inline Summary minimize(Cost& cost, const Pose& start, const Freedom& freedom, const StopCriteria& stop,
+                        const std::function<void(const Pose&)>& observe = {}) {
+  Summary summary;
+  summary.pose = start;
+  std::vector<Pose> visited;
+  for (int iteration = 0; iteration < stop.max_iterations && !summary.converged; ++iteration) {
+    summary.matches = cost.update(summary.pose);
+    if (summary.matches < kLeastMatches) break;
+    const Linearization system = cost.linearize(summary.pose);
+    const double mean_cost = system.cost / static_cast<double>(summary.matches);
+    const bool levelled =
+        iteration > 0 && std::abs(mean_cost - summary.costs.back()) < stop.relative_cost * std::abs(mean_cost);
+    summary.costs.push_back(mean_cost);
+    visited.push_back(summary.pose);
+    summary.pose = descend(cost, system, summary.pose, freedom, stop);
+    if (observe) observe(summary.pose);
+    // Matching is discrete, so the poses may circle for ever: coming back to any earlier one is the end.
+    summary.converged = levelled || std::any_of(visited.begin(), visited.end(), [&](const Pose& earlier) {
+                          return isNegligible(stepBetween(earlier, summary.pose), stop);
+                        });
+  }
+  return summary;
+}
+
+}  // namespace mcreg::detail

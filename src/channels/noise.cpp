@@ -1,0 +1,107 @@
+#include <mcreg/channels/noise.h>
+
+#include <Eigen/Cholesky>
+
+namespace mcreg::detail {
+namespace {
+
+// White noise gives 0 ± 0.02 on the 2,000 pairs or more of a normal scan, and ± 0.07 on 200.
+constexpr double kLeastNeighborCorrelation = 0.2;
+
+void describeRow(const float* values, std::size_t size, float& mean, float& spread) {
+  const float* first = std::find_if(values, values + size, [](float value) { return !std::isnan(value); });
+  double count = 0, sum = 0, squares = 0;
+  for (const float* value = first; value < values + size; ++value) {
+    if (std::isnan(*value)) continue;
+    const double offset = *value - *first;
+    count += 1, sum += offset, squares += offset * offset;
+  }
+  mean = count > 0 ? static_cast<float>(*first + sum / count) : 0;
+  spread = count > 0 ? static_cast<float>(std::sqrt(std::max(0.0, squares / count - square(sum / count)))) : 0;
+}
+
+bool isSmooth(const float* values, const IndexPairs& neighbors) {
+  Correlation correlation;
+  for (const auto& [i, j] : neighbors) {
+    if (!std::isnan(values[i] + values[j])) correlation.add(values[i], values[j]);
+  }
+  return correlation.varianceA() == 0 || correlation.coefficient() > kLeastNeighborCorrelation;
+}
+
+Eigen::MatrixXd estimateNoise(const Table& channels, const IndexPairs& neighbors, const Eigen::VectorXf& spread) {
+  const auto n = static_cast<Eigen::Index>(channels.height());
+  Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(n, n);
+  Eigen::VectorXd count = Eigen::VectorXd::Zero(n);
+  Eigen::VectorXd difference(n);
+  for (const auto& [i, j] : neighbors) {
+    for (Eigen::Index c = 0; c < n; ++c) {
+      const float value = channels[c][i] - channels[c][j];
+      difference[c] = std::isnan(value) ? 0 : value;
+      count[c] += std::isnan(value) ? 0 : 1;
+      for (Eigen::Index k = 0; k <= c; ++k) sum(c, k) += difference[c] * difference[k];
+    }
+  }
+  const Eigen::VectorXd scale = (2 * count).cwiseMax(1).cwiseSqrt().cwiseInverse();
+  const Eigen::MatrixXd full = sum.selfadjointView<Eigen::Lower>();
+  const Eigen::MatrixXd covariance = scale.asDiagonal() * full * scale.asDiagonal();
+  // Shrinking the cross terms keeps Λ invertible for a grey picture, whose three channels are one; the floor does the
+  // same for flat synthetic colours.
+  constexpr double kCrossTerms = 0.8;
+  Eigen::MatrixXd noise = kCrossTerms * covariance;
+  noise.diagonal() = covariance.diagonal().cwiseMax((0.05 * spread.cast<double>()).cwiseAbs2());
+  return noise;
+}
+
+Eigen::MatrixXf whitenerOf(Eigen::MatrixXd noise, const std::vector<bool>& useful) {
+  const Eigen::Index n = noise.rows();
+  Eigen::MatrixXd kept = Eigen::MatrixXd::Identity(n, n);
+  for (Eigen::Index c = 0; c < n; ++c) {
+    if (useful[c]) continue;
+    noise.row(c).setZero();
+    noise.col(c).setZero();
+    noise(c, c) = 1;
+    kept(c, c) = 0;
+  }
+  return noise.llt().matrixL().solve(kept).cast<float>();
+}
+
+}  // namespace
+
+ChannelModel modelChannels(const Table& channels, const IndexPairs& neighbors, const NoiseSettings& settings) {
+  const auto n = static_cast<Eigen::Index>(channels.height());
+  ChannelModel model;
+  if (n == 0) return model;
+  model.mean.resize(n);
+  model.spread.resize(n);
+  for (Eigen::Index c = 0; c < n; ++c) {
+    describeRow(channels[c], channels.size(), model.mean[c], model.spread[c]);
+    // Averaging a constant in single precision leaves a trace of variation.
+    const bool varies = model.spread[c] > 1e-4F * std::abs(model.mean[c]);
+    const bool ignored = !settings.ignored.empty() && settings.ignored[c];
+    model.useful.push_back(varies && !ignored && (!settings.drop_white || isSmooth(channels[c], neighbors)));
+  }
+  const Eigen::MatrixXd noise =
+      settings.given.size() > 0 ? settings.given : estimateNoise(channels, neighbors, model.spread);
+  model.sigma = noise.diagonal().cwiseSqrt().cast<float>();
+  model.whitener = whitenerOf(noise, model.useful);
+  return model;
+}
+
+void projectChannels(const Table& channels, const Eigen::VectorXf& mean, const Eigen::MatrixXf& matrix, Rows out) {
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    float* to = out[row];
+    std::fill_n(to, channels.size(), 0.0F);
+    for (Eigen::Index c = 0; c < matrix.cols(); ++c) {
+      const float weight = matrix(row, c);
+      if (weight == 0) continue;
+      const float centre = mean[c];
+      const float* from = channels[c];
+      for (std::size_t i = 0; i < channels.size(); ++i) {
+        const float term = weight * (from[i] - centre);
+        to[i] += std::isnan(term) ? 0 : term;
+      }
+    }
+  }
+}
+
+}  // namespace mcreg::detail
