@@ -1,0 +1,21 @@
+#pragma once
+
+#include <mcreg/core/cloud_view.h>
+#include <mcreg/core/result.h>
+#include <mcreg/methods/options.h>
+
+namespace mcreg {
+
+/// Aligns two clouds in any memory layout, without PCL.
+///
+/// `guess` takes the source into the target's frame; without one, the start is the prior, or else the identity.
+/// Throws std::invalid_argument on a setting that makes no sense. Clouds that cannot be aligned give a result that is
+/// not trusted, and says why.
+Result align(const CloudView& source, const CloudView& target, const Options& options = {},
+             const std::optional<Eigen::Matrix4d>& guess = std::nullopt);
+
+/// CCNDT's clustering on its own, by `options.clusters`, `channels`, `voxel` and `preset`. A cloud with no channel or
+/// too few points has no clusters.
+ColorClusters clusterByColor(const CloudView& cloud, Options options = {});
+
+}  // namespace mcreg

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <mcreg/core/cloud_view.h>
+#include <mcreg/core/result.h>
+#include <mcreg/methods/options.h>
+
+#include <functional>
+#include <memory>
+
+namespace mcreg::detail {
+
+struct Scan;
+
+/// Two voxels, each named by the index of one input point that lies in it.
+struct Match {
+  std::uint32_t source, target;
+  float squared_distance;
+};
+
+/// Is shown the pose and the matches of each iteration, and may remove some.
+using Review = std::function<void(const Eigen::Matrix4d& pose, std::vector<Match>& matches)>;
+
+/// align(), keeping each cloud's tree, covariances, clusters or cells until it is told that they are out of date.
+class Aligner {
+ public:
+  void forgetSource() { source_.reset(); }
+  void forgetTarget() { target_.reset(); }
+  void swap() { source_.swap(target_); }
+
+  Result align(const CloudView& source, const CloudView& target, const Options& options,
+               const std::optional<Eigen::Matrix4d>& guess, const Review& review = {});
+
+  ColorClusters sourceClusters() const;
+  ColorClusters targetClusters() const;
+
+  /// How many clouds have been prepared so far.
+  std::size_t preparations() const { return preparations_; }
+
+ private:
+  void prepare(const CloudView& source, const CloudView& target, const Options& options);
+
+  std::shared_ptr<const Scan> source_, target_;
+  std::size_t preparations_ = 0;
+};
+
+}  // namespace mcreg::detail

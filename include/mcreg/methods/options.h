@@ -1,0 +1,90 @@
+#pragma once
+
+#include <mcreg/channels/color_space.h>
+#include <mcreg/optimizer/freedom.h>
+#include <mcreg/segmentation/color_clusters.h>
+#include <mcreg/segmentation/ground.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace mcreg {
+
+/// The algorithms.
+enum class Method {
+  MCGICP,     ///< Multi-channel GICP; GICP where the clouds have no channel.
+  GICP,       ///< Geometry alone.
+  ColorGICP,  ///< GICP with L*a*b* colour in the search.
+  ColorICP,   ///< Point to point, with colour in the search.
+  CCNDT,      ///< Colour-clustered NDT.
+  GSICP,      ///< Ground-segmented 2-D ICP.
+};
+
+/// Two ways to run each method.
+enum class Preset {
+  Default,  ///< The best that we can make it, with lengths and noise taken from the data.
+  Paper,    ///< As published: one scale, no additions.
+};
+
+/// What is known about the pose beforehand, from odometry or a filter.
+struct Prior {
+  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Source into target.
+  Matrix6d covariance = Matrix6d::Identity();          ///< As in Result::covariance; positive definite.
+};
+
+/// How channels are chosen and weighed. Sizes count the channels used, in order: colour first, as three.
+struct ChannelOptions {
+  std::vector<std::string> names;         ///< The channels to use; empty for all that both clouds have.
+  std::optional<ColorSpace> color_space;  ///< Unset for the method's own.
+  Eigen::MatrixXd covariance;             ///< Λ, in that colour space; empty to estimate it from the clouds.
+  std::vector<double> weights;            ///< α, length for each unit of a channel: one, or one each; empty from Λ.
+  double eigenvalue_weight = 0;           ///< Voxels for each unit of Ω's eigenvalues in the search; 0 for none.
+};
+
+/// Settings of GSICP's 2-D cells, thesis 3.2 and 3.3.
+struct CellOptions {
+  int empty_neighbors = 3;         ///< β: a cell with this many of its 8 neighbours empty is ground-adjacent.
+  bool match_within_class = true;  ///< Ground-adjacent cells match only each other, and so do the rest.
+  bool reject_by_height = true;    ///< A match must agree with the cell's distribution of heights.
+};
+
+/// Everything that can be set. The defaults work; a length of 0 is taken from the data.
+struct Options {
+  Method method = Method::MCGICP;           ///< The algorithm.
+  Preset preset = Preset::Default;          ///< With or without our additions.
+  double voxel = 0;                         ///< The finest voxel's edge.
+  double max_distance = 0;                  ///< The farthest that a match may be.
+  int max_iterations = 100;                 ///< Over all scales together.
+  double translation_epsilon = 0;           ///< Converged when an iteration shifts less than this length ...
+  double rotation_epsilon = 0;              ///< ... and turns less than this, in radians.
+  double cost_epsilon = 0;                  ///< Or when it changes the cost by less than this share; 0 for never.
+  int threads = 0;                          ///< 0 for OpenMP's default. The result does not depend on it.
+  int neighbors = 0;                        ///< k, for each covariance; 0 for the preset's.
+  int search_budget = 128;                  ///< Further starts to try when the first answer is doubtful; 0 for none.
+  bool always_search = false;               ///< Try them on every pair, to expose a repeating scene as ambiguous.
+  DegreesOfFreedom freedom;                 ///< What may differ from the guess.
+  std::optional<Prior> prior;               ///< Fused with the result, and the guess if there is no other.
+  ChannelOptions channels;                  ///< Colour, intensity and the rest.
+  ClusterOptions clusters;                  ///< For CCNDT.
+  GroundOptions ground;                     ///< For GSICP.
+  CellOptions cells;                        ///< For GSICP.
+  std::optional<Attitude> source_attitude;  ///< For GSICP; unset to take it from the ground.
+  std::optional<Attitude> target_attitude;  ///< Likewise.
+};
+
+namespace detail {
+
+inline bool needsChannels(Method method) {
+  return method == Method::ColorGICP || method == Method::ColorICP || method == Method::CCNDT;
+}
+
+inline bool isPointToPoint(const Options& options) {
+  return options.method == Method::ColorICP || (options.method == Method::GSICP && options.preset == Preset::Paper);
+}
+
+/// Throws std::invalid_argument, naming the setting.
+void validate(const Options& options);
+
+}  // namespace detail
+}  // namespace mcreg

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <mcreg/methods/pairing.h>
+
+namespace mcreg::detail {
+
+/// A pose, and how well the surfaces fit there.
+struct Candidate {
+  Pose pose;
+  double score;
+};
+
+/// Tries `budget` starts scattered about `guess` on the coarsest level, and follows the best of them to finer ones.
+/// Returns the distinct poses that are left, best first.
+std::vector<Candidate> searchWidely(const Pairing& pair, const Pose& guess, int budget);
+
+/// Where the surfaces of one level pull the pose from `start`, by the robust GICP cost with its channel residual.
+Pose settle(const Pairing& pair, const Pose& start, std::size_t level);
+
+/// Whether two poses differ by more than the matching could make up.
+bool areDistinct(const Pairing& pair, const Pose& a, const Pose& b, std::size_t level);
+
+}  // namespace mcreg::detail

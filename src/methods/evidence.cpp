@@ -1,0 +1,175 @@
+#include <mcreg/methods/evidence.h>
+#include <mcreg/methods/gicp_cost.h>
+
+#include <Eigen/Eigenvalues>
+
+namespace mcreg::detail {
+namespace {
+
+using Eigen::Matrix3f;
+using Eigen::Vector3f;
+
+constexpr float kReach = 3;      // Voxels within which a point is expected to fit the other cloud.
+constexpr float kOverlap = 1.5;  // Voxels within which it lies on it.
+
+/// Σ Jᵀ W J, for points that move by J δ = ω × lever + v.
+struct MotionSum {
+  Matrix3f rotation = Matrix3f::Zero(), cross = Matrix3f::Zero(), translation = Matrix3f::Zero();
+
+  void add(const Vector3f& lever, const Matrix3f& w) {
+    Matrix3f turned;
+    for (int k = 0; k < 3; ++k) turned.col(k) = lever.cross(w.col(k));
+    for (int k = 0; k < 3; ++k) rotation.col(k) += lever.cross(turned.row(k).transpose());
+    cross += turned, translation += w;
+  }
+  Matrix6d mean(double count) const {
+    Eigen::Matrix<float, 6, 6> sum;
+    sum << rotation, cross, cross.transpose(), translation;
+    return (sum + sum.transpose()).cast<double>() / (2 * count);
+  }
+};
+
+/// What one pair of points says: which directions of motion it would notice, by each cloud alone and by both.
+struct Testimony {
+  Matrix3f alone = Matrix3f::Zero();
+  Matrix3f together = Matrix3f::Zero();
+};
+
+struct GripSum {
+  MotionSum structure, support;
+
+  void add(const Vector3f& lever, const Testimony& testimony) {
+    structure.add(lever, testimony.alone), support.add(lever, testimony.together);
+  }
+  Grip mean(double count) const { return {structure.mean(count), support.mean(count)}; }
+};
+
+class Examination {
+ public:
+  Examination(const Surface& source, const Surface& target, const Pose& pose)
+      : source_(source),
+        target_(target),
+        pose_(pose.cast<float>()),
+        voxel_(static_cast<float>(std::max(source.voxel, target.voxel))),
+        channels_(sharedChannels(source, target)) {}
+
+  Evidence run(std::size_t sample_size) {
+    const std::vector<std::uint32_t> sample = evenSample(source_.size(), sample_size);
+    Table moved = source_.positions().select(sample, 0, 3);
+    kernels::transformPoints(plain(pose_.cast<double>()), moved.rows(), sample.size(), moved.rows());
+    std::vector<std::int32_t> matches(padded(sample.size()));
+    std::vector<float> squares(matches.size());
+    target_.tree.nearest(moved.rows(), {}, 0, sample.size(), kReach * voxel_, matches.data(), squares.data());
+    for (std::size_t s = 0; s < sample.size(); ++s) {
+      if (matches[s] != kNoMatch) add(sample[s], matches[s], moved.vector(0, s));
+    }
+    return conclude(static_cast<double>(sample.size()));
+  }
+
+ private:
+  void add(std::size_t i, std::size_t j, const Vector3f& position) {
+    const Vector3f d = position - target_.positions().vector(0, j);
+    const Vector3f lever = position - pose_.translation();
+    // Beside the edge of the other cloud there is nothing to agree or disagree with.
+    const Vector3f normal = target_.shapes.vector(kNormalRow, j);
+    if ((d - d.dot(normal) * normal).norm() > kOverlap * voxel_) return;
+    near_ += 1;
+    float fit = 0;
+    const Testimony shape = compareShapes(i, j, d, fit);
+    const Testimony texture = compareGradients(i, j, fit);
+    motion_.add(lever, Matrix3f::Identity());
+    shape_.add(lever, shape);
+    if (!channels_.empty()) texture_.add(lever, texture);
+    fits_ += fit, squared_gaps_ += fit * square(d.dot(normal));
+    texture_together_ += texture.together.trace(), texture_alone_ += texture.alone.trace();
+    if (d.norm() > kOverlap * voxel_) return;
+    overlapping_ += 1;
+    squared_distances_ += d.squaredNorm();
+    levers_ += lever.cast<double>(), squared_levers_ += lever.squaredNorm();
+  }
+
+  /// The product of the two clouds' own normals, n_a n_bᵀ, loses their noise in the mean, where n nᵀ would count it as
+  /// structure.
+  Testimony compareShapes(std::size_t i, std::size_t j, const Vector3f& d, float& fit) const {
+    const Vector3f b = target_.shapes.vector(kNormalRow, j);
+    Vector3f a = pose_.linear() * source_.shapes.vector(kNormalRow, i);
+    if (a.dot(b) < 0) a = -a;
+    const float tolerance = source_.shapes[kRoughnessRow][i] + target_.shapes[kRoughnessRow][j] + square(0.2F * voxel_);
+    fit = std::exp(-0.5F * square(d.dot(a + b) / 2) / tolerance);
+    // Points on a line, such as one ring of a LiDAR, fix no normal.
+    const float breadth = std::min(source_.shapes[kBreadthRow][i], target_.shapes[kBreadthRow][j]);
+    const float weight = std::min(1.0F, breadth / 0.1F);
+    return {weight / 2 * (a * a.transpose() + b * b.transpose()), weight * fit * a * b.transpose()};
+  }
+
+  /// Likewise for gradients, in units of σ for each voxel; a point with a strong one counts as much as a normal.
+  Testimony compareGradients(std::size_t i, std::size_t j, float fit) const {
+    Testimony sum;
+    for (const std::size_t c : channels_) {
+      if (std::isnan(source_.channels[c][i] + target_.channels[c][j])) continue;
+      const std::size_t row = kGradientRow + 3 * c;
+      const auto k = static_cast<Eigen::Index>(c);
+      const Vector3f a = pose_.linear() * source_.shapes.vector(row, i) * (voxel_ / source_.model.sigma[k]);
+      const Vector3f b = target_.shapes.vector(row, j) * (voxel_ / target_.model.sigma[k]);
+      sum.alone += (a * a.transpose() + b * b.transpose()) / 2;
+      sum.together += a * b.transpose();
+    }
+    const float scale = 1 / (sum.alone.trace() + static_cast<float>(std::max<std::size_t>(1, channels_.size())));
+    return {scale * sum.alone, scale * fit * sum.together};
+  }
+
+  Evidence conclude(double sampled) const {
+    Evidence evidence;
+    if (overlapping_ == 0) return evidence;
+    evidence.overlap = overlapping_ / sampled;
+    evidence.rmse = std::sqrt(squared_distances_ / overlapping_);
+    evidence.gap = fits_ > 0 ? std::sqrt(squared_gaps_ / fits_) : 0;
+    evidence.surface_agreement = fits_ / near_;
+    evidence.textured = texture_alone_ > 0.01 * near_;
+    evidence.channel_agreement = evidence.textured ? texture_together_ / texture_alone_ : 0;
+    evidence.center = levers_ / overlapping_;
+    evidence.radius =
+        std::sqrt(std::max<double>(squared_levers_ / overlapping_ - evidence.center.squaredNorm(), square(voxel_)));
+    evidence.motion = motion_.mean(near_);
+    evidence.motion.diagonal().head<3>().array() += square(voxel_);  // A voxel has a size even on a line of them.
+    evidence.shape = shape_.mean(near_);
+    evidence.texture = texture_.mean(near_);
+    return evidence;
+  }
+
+  const Surface& source_;
+  const Surface& target_;
+  Eigen::Isometry3f pose_;
+  float voxel_;
+  std::vector<std::size_t> channels_;
+  MotionSum motion_;
+  GripSum shape_, texture_;
+  double near_ = 0, fits_ = 0, squared_gaps_ = 0, texture_together_ = 0, texture_alone_ = 0;
+  double overlapping_ = 0, squared_distances_ = 0, squared_levers_ = 0;
+  Eigen::Vector3d levers_ = Eigen::Vector3d::Zero();
+};
+
+}  // namespace
+
+Evidence examine(const Surface& source, const Surface& target, const Pose& pose, std::size_t sample_size) {
+  return Examination(source, target, pose).run(sample_size);
+}
+
+Evidence turnedAround(Evidence evidence, const Pose& pose) {
+  // The forms are quadratic, so the step's sign does not matter: only its axes and its pivot change.
+  const Matrix6d change = axesChange(pose.linear().transpose()) * pivotShift(-pose.translation());
+  for (Matrix6d* form : {&evidence.motion, &evidence.shape.support, &evidence.shape.structure,
+                         &evidence.texture.support, &evidence.texture.structure})
+    *form = change.transpose() * *form * change;
+  evidence.center = pose.linear() * evidence.center - pose.translation();
+  return evidence;
+}
+
+Spectrum spectrum(const Matrix6d& a, const Matrix6d& b, const Steps& basis) {
+  if (basis.cols() == 0) return {basis, {}};
+  const Eigen::GeneralizedSelfAdjointEigenSolver<SmallMatrix> solver(basis.transpose() * a * basis,
+                                                                     basis.transpose() * b * basis);
+  return {basis * solver.eigenvectors(), solver.eigenvalues()};
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,150 @@
+#include <mcreg/methods/gicp_cost.h>
+
+namespace mcreg::detail {
+namespace {
+
+constexpr float kCauchyWidth = 2;      // Standard deviations at which a residual has half its weight.
+constexpr double kChannelReach = 1.5;  // Voxels.
+// A channel's errors are mostly systematic (shading, a camera a little out of line or out of step), so it does not get
+// the weight that its noise would earn it. It still decides alone wherever the geometry says nothing.
+constexpr float kChannelTrust = 0.15F;
+constexpr std::size_t kLeastChannelPairs = 12;
+
+/// A channel that only the target can use would steer the search at random, so then it runs on position alone.
+Table sourceFeatures(const Surface& source, const Surface& target) {
+  const auto& useful = target.model.useful;
+  const auto target_count = static_cast<std::size_t>(std::count(useful.begin(), useful.end(), true));
+  if (sharedChannels(source, target).size() < target_count) return {};
+  const Table& own = source.tree.features();
+  if (target.search_weights.rows() == 0 && own.height() < target.tree.features().height()) return {};
+  const auto weighted = static_cast<std::size_t>(target.search_weights.rows());
+  const auto own_weighted = static_cast<std::size_t>(source.search_weights.rows());
+  Table features(target.tree.features().height(), source.size());
+  Eigen::VectorXf mean = target.model.mean;
+  Eigen::MatrixXf weights = target.search_weights;
+  for (const std::size_t channel : weighted > 0 ? sharedChannels(source, target) : std::vector<std::size_t>{}) {
+    const auto c = static_cast<Eigen::Index>(channel);
+    const float ratio = target.model.spread[c] / source.model.spread[c];
+    if (ratio < 10 && ratio > 0.1F) continue;  // No view differs so much: the units do, as 0..1 from 0..255.
+    mean[c] = source.model.mean[c];
+    weights.col(c) *= ratio;
+  }
+  projectChannels(source.channels, mean, weights, features.rows());
+  for (std::size_t row = weighted; row < features.height(); ++row) {  // Descriptors that need no common scale.
+    std::copy_n(own[own_weighted + row - weighted], source.size(), features[row]);
+  }
+  return features;
+}
+
+PlainSurface plainSurface(const Surface& surface) {
+  return {surface.positions().rows(), surface.channels.rows(), surface.shapes.rows()};
+}
+
+}  // namespace
+
+std::vector<std::size_t> sharedChannels(const Surface& source, const Surface& target) {
+  std::vector<std::size_t> shared;
+  for (std::size_t c = 0; c < std::min(source.model.size(), target.model.size()); ++c) {
+    if (source.model.useful[c] && target.model.useful[c]) shared.push_back(c);
+  }
+  return shared;
+}
+
+GicpCost::GicpCost(const Surface& source, const Surface& target, MatchSettings settings)
+    : source_(source),
+      target_(target),
+      settings_(std::move(settings)),
+      voxel_(std::max(source.voxel, target.voxel)),
+      features_(sourceFeatures(source, target)),
+      sample_(evenSample(source.size(), std::clamp<std::size_t>(source.size() / 8, 96, 384))),
+      matches_{std::vector<std::int32_t>(padded(source.size())), std::vector<float>(padded(source.size()))} {
+  if (settings_.channel_residual) {
+    for (const std::size_t channel : sharedChannels(source, target)) terms_.push_back({channel, 1, 0, {}});
+  }
+  pairs_ = Table(kSlopeRow + 4 * terms_.size(), source.size());
+}
+
+PairTask GicpCost::task() const {
+  return {plainSurface(source_),
+          plainSurface(target_),
+          terms_.data(),
+          terms_.size(),
+          settings_.point_to_point,
+          static_cast<float>(kChannelReach * voxel_),
+          kernel_};
+}
+
+void GicpCost::search(const PlainPose& pose, Chunk chunk) {
+  alignas(64) float moved[3][kBlockSize];
+  const Rows queries{moved[0], kBlockSize};
+  kernels::transformPoints(pose, source_.positions().rows().fromColumn(chunk.first), chunk.count, queries);
+  const ConstRows features = features_.height() > 0 ? features_.rows().fromColumn(chunk.first) : Rows{};
+  target_.tree.nearest(queries, features, features_.height(), chunk.count, static_cast<float>(settings_.max_distance),
+                       &matches_.indices[chunk.first], &matches_.squared_distances[chunk.first]);
+}
+
+std::size_t GicpCost::update(const Pose& pose) {
+  const PlainPose motion = plain(pose);
+  const PairTask pair_task = task();
+  const auto gather = [&](Chunk chunk) {
+    kernels::gatherPairs(pair_task, motion, &matches_.indices[chunk.first], chunk.first, chunk.count, pairs_.rows());
+  };
+  forEachChunk(size(), kBlockSize, [&](Chunk chunk) {
+    search(motion, chunk);
+    if (!settings_.filter) gather(chunk);
+  });
+  if (settings_.filter) {
+    settings_.filter(source_, target_, pose, matches_);
+    forEachChunk(size(), kBlockSize, gather);
+  }
+  if (settings_.robust) fitGeometry();
+  for (std::size_t term = 0; term < terms_.size(); ++term) fitChannel(term, pose);
+  const auto first = matches_.indices.begin();
+  return size() - std::count(first, first + static_cast<std::ptrdiff_t>(size()), kNoMatch);
+}
+
+void GicpCost::fitGeometry() {
+  std::vector<float> squares;
+  squares.reserve(sample_.size());
+  for (const std::uint32_t i : sample_) {
+    if (matches_.indices[i] != kNoMatch) squares.push_back(pairs_[kMahalanobisRow][i]);
+  }
+  // Centroids of the same surface lie a good part of a voxel apart, even when the noise is nil.
+  const auto floor = static_cast<float>(square(0.3 * voxel_));
+  kernel_ = RobustKernel::cauchy(std::max(robustVariance(squares), floor), kCauchyWidth);
+}
+
+/// Exposure as a gain and an offset, then the spread of what is left: a channel that fits badly weighs little.
+void GicpCost::fitChannel(std::size_t term, const Pose& pose) {
+  ChannelTerm& fit = terms_[term];
+  const std::size_t row = kSlopeRow + 4 * term;
+  const Eigen::Isometry3f motion = pose.cast<float>();
+  std::vector<Eigen::Vector2f> values;  // source, target
+  values.reserve(sample_.size());
+  Correlation moments;
+  for (const std::uint32_t i : sample_) {
+    if (std::isnan(pairs_[row + 3][i])) continue;
+    const Eigen::Vector3f d = motion * source_.positions().vector(0, i) - pairs_.vector(kMatchRow, i);
+    values.emplace_back(source_.channels[fit.channel][i], pairs_[row + 3][i] + pairs_.vector(row, i).dot(d));
+    moments.add(values.back()[0], pairs_[row + 3][i]);
+  }
+  fit.kernel = {0, 0};
+  if (values.size() < kLeastChannelPairs) return;
+
+  const bool related = moments.coefficient() > 0.7;
+  fit.gain = related ? static_cast<float>(std::sqrt(moments.varianceB() / moments.varianceA())) : 1;
+  std::vector<float> residuals(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) residuals[i] = values[i][1] - fit.gain * values[i][0];
+  fit.offset = median(residuals);
+  for (float& residual : residuals) residual = square(residual - fit.offset);
+  // On flat synthetic colours most residuals are zero; the edges' own error then sets the scale.
+  const float floor = square(0.2F * target_.model.sigma[static_cast<Eigen::Index>(fit.channel)]);
+  fit.kernel = RobustKernel::cauchy(std::max(robustVariance(residuals), floor), kCauchyWidth);
+  fit.kernel.weight *= kChannelTrust;
+}
+
+Linearization GicpCost::linearizeRange(const Pose& pose, std::size_t first, std::size_t count) const {
+  return unpack(kernels::linearizePairs(task(), plain(pose), pairs_.rows(), first, count));
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,63 @@
+#include <mcreg/methods/mcgicp.h>
+#include <mcreg/methods/pyramid.h>
+
+namespace mcreg::detail {
+namespace {
+
+constexpr double kKornWeight = 0.024;     // Metres for each unit of L*a*b*.
+constexpr double kPaperSearchWeight = 4;  // Voxels for each σ: on one scale, the channels must widen the basin.
+
+SurfaceSettings surfaceSettings(const Options& options) {
+  SurfaceSettings settings;
+  settings.model = options.method == Method::MCGICP ? CovarianceModel::MultiChannel : CovarianceModel::Plane;
+  settings.noise.given = options.channels.covariance;
+  if (options.preset == Preset::Default) {
+    settings.neighbors = 16;
+    settings.omega_floor = 0.05F;  // A lone voxel of its colour is still only somewhere within a voxel.
+    settings.noise.drop_white = true;
+  }
+  if (options.neighbors > 0) settings.neighbors = options.neighbors;
+  return settings;
+}
+
+/// A 2-D scan and a picture of a wall are both flat; in the scan, a point's neighbours lie on a line.
+bool isTwoDimensionalScan(const Scan& scan) {
+  if (!scan.extent.flat) return false;
+  const Surface& finest = scan.levels[0];
+  std::vector<float> breadths(finest.shapes[kBreadthRow], finest.shapes[kBreadthRow] + finest.size());
+  return median(breadths) < 0.2F;
+}
+
+}  // namespace
+
+void prepareMcgicp(const CloudView& cloud, const Options& options, Scan& scan) {
+  const bool paper = options.preset == Preset::Paper;
+  const bool korn = options.method == Method::ColorGICP;
+  ChannelOptions channels = options.channels;
+  if (korn && paper && channels.weights.empty()) channels.weights = {kKornWeight};
+  const ColorSpace space = channels.color_space.value_or(korn    ? ColorSpace::Lab
+                                                         : paper ? ColorSpace::RGB
+                                                                 : ColorSpace::YUV);
+
+  const Downsampled points = reduce(cloud, space, scan);
+  if (scan.status != Status::Ok) return;
+  SurfaceSettings settings = surfaceSettings(options);
+  const int levels = paper && cloud.channels.empty() ? 1 : kLevels;
+  scan.levels = buildPyramid(points, scan.voxel, levels, settings);
+  scan.planar = isTwoDimensionalScan(scan);
+  if (scan.planar) scan.levels = buildPyramid(points, scan.voxel, levels, forCurves(settings));
+  for (Surface& level : scan.levels) weighSearch(level, channels, paper ? kPaperSearchWeight : kSearchWeight);
+}
+
+Solution solveMcgicp(const Pairing& pair, const Pose& start, Start distance) {
+  const std::size_t count = pair.usableLevels(distance);
+  return minimizeInStages(pair, start, count, [&](std::size_t level) {
+    const MatchSettings settings{pair.gate(level, distance == Start::Far && level + 1 == count), !pair.paper(),
+                                 !pair.paper(), isPointToPoint(pair.options), pair.hooks.filter};
+    const double tolerance = pair.paper() ? 0.005 : level == 0 ? 0.02 : 0.03;
+    return Stage{std::make_unique<GicpCost>(pair.source.levels[level], pair.target.levels[level], settings),
+                 tolerance * pair.voxel(level), pair.paper() ? 1 : 2};
+  });
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,68 @@
+#include <mcreg/methods/evidence.h>
+#include <mcreg/methods/wide_search.h>
+
+namespace mcreg::detail {
+namespace {
+
+/// Point `index` of a sequence that fills the cube [-1, 1]⁶ evenly however early it is cut off: multiples of the
+/// powers of 1 / φ₆, where φ₆⁷ = φ₆ + 1.
+Vector6d scatter(int index) {
+  constexpr double kPhi = 1.1127756842787055;
+  Vector6d point;
+  for (int k = 0; k < 6; ++k) point[k] = 2 * std::fmod(0.5 + (index + 1) * std::pow(kPhi, -(k + 1)), 1.0) - 1;
+  return point;
+}
+
+/// A start up to 1.75 radii and 30° from the guess on each free axis: about as far as the clouds can still overlap.
+/// The nearer ones come first.
+Pose scatteredStart(const Pairing& pair, const Pose& guess, int index, int budget) {
+  const Steps basis = pair.freedom.basis(guess);
+  const Vector6d point = scatter(index);
+  const double reach = 0.5 + 0.5 * index / budget;
+  Vector6d step = Vector6d::Zero();
+  for (Eigen::Index k = 0; k < basis.cols(); ++k) {
+    const bool turns = !basis.col(k).head<3>().isZero(0);
+    step += basis.col(k) * point[k] * reach * (turns ? 30 * kDegree : 1.75 * pair.radius());
+  }
+  return pair.freedom.apply(guess, step);
+}
+
+void keepBest(const Pairing& pair, std::size_t level, std::size_t count, std::vector<Candidate>& candidates) {
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const auto& a, const auto& b) { return a.score > b.score; });
+  std::vector<Candidate> kept;
+  for (const Candidate& candidate : candidates) {
+    const auto differs = [&](const Candidate& other) { return areDistinct(pair, candidate.pose, other.pose, level); };
+    if (kept.size() < count && std::all_of(kept.begin(), kept.end(), differs)) kept.push_back(candidate);
+  }
+  candidates = std::move(kept);
+}
+
+}  // namespace
+
+Pose settle(const Pairing& pair, const Pose& start, std::size_t level) {
+  GicpCost cost(pair.source.levels[level], pair.target.levels[level], {3 * pair.voxel(level), true, true, false, {}});
+  return minimize(cost, start, pair.freedom, pair.stopAt(0.05 * pair.voxel(level), 12, 2)).pose;
+}
+
+bool areDistinct(const Pairing& pair, const Pose& a, const Pose& b, std::size_t level) {
+  return displacement(stepBetween(a, b), pair.radius()) > pair.voxel(level);
+}
+
+std::vector<Candidate> searchWidely(const Pairing& pair, const Pose& guess, int budget) {
+  const std::size_t coarsest = pair.levels() - 1;
+  const std::size_t finest = pair.levels() > 3 ? 1 : 0;
+  std::vector<Candidate> candidates(budget);
+  for (int i = 0; i < budget; ++i) candidates[i].pose = scatteredStart(pair, guess, i, budget);
+  std::size_t survivors = 12;
+  for (std::size_t level = coarsest + 1; level-- > finest; survivors /= 3) {
+    parallelFor(candidates.size(), [&](std::size_t i) {
+      const Pose pose = settle(pair, candidates[i].pose, level);
+      candidates[i] = {pose, examine(pair.source.levels[level], pair.target.levels[level], pose, 512).score()};
+    });
+    keepBest(pair, level, std::max<std::size_t>(survivors, 3), candidates);
+  }
+  return candidates;
+}
+
+}  // namespace mcreg::detail

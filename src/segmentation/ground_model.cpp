@@ -1,0 +1,127 @@
+#include <mcreg/core/parallel.h>
+#include <mcreg/segmentation/gaussian_process.h>
+#include <mcreg/segmentation/ground_model.h>
+
+namespace mcreg::detail {
+namespace {
+
+constexpr double kFarthest = 120;  // Metres; the last ring takes all beyond.
+constexpr float kEmpty = std::numeric_limits<float>::infinity();
+
+/// A scan that was moved into a map's coordinates has left its origin behind; its middle must stand in for the sensor.
+Eigen::Vector3d sensorOf(const CloudView& scan, const Extent& extent, double unit) {
+  const bool left_behind = (scan.sensor - extent.center).head<2>().norm() > std::max(4 * extent.radius, 30 * unit);
+  return left_behind ? extent.center + Eigen::Vector3d(0, 0, unit) : scan.sensor;
+}
+
+struct Block {
+  alignas(64) float ranges[kBlockSize];
+  alignas(64) std::int32_t bins[kBlockSize];
+};
+
+}  // namespace
+
+GroundModel::GroundModel(const CloudView& scan, const Extent& extent, const GroundOptions& options,
+                         const std::optional<Attitude>& attitude)
+    : scan_(scan),
+      unit_(unitsPerMetre(extent, options)),
+      threshold_(static_cast<float>(options.threshold * unit_)),
+      vehicle_height_(static_cast<float>(options.vehicle_height * unit_)),
+      sensor_(sensorOf(scan, extent, unit_)),
+      attitude_(attitude.value_or(Attitude{})),
+      grid_{options.sectors, static_cast<std::int32_t>(std::min(1024.0, std::ceil(kFarthest / options.ring_width))),
+            static_cast<float>(1 / (options.ring_width * unit_))} {
+  std::vector<Eigen::Vector3d> sample = sampleValid(scan, 3072);
+  for (Eigen::Vector3d& p : sample) p = (p - sensor_) / unit_;
+  const auto plane = findGroundPlane(sample, levelling(attitude_).row(2), options.sensor_height);
+  if (!plane) return;
+  if (!attitude) attitude_ = attitudeOf(plane->normal);
+  const Eigen::Vector3d normal = levelling(attitude_) * plane->normal;
+  sensor_height_ = unit_ * (options.sensor_height > 0 ? options.sensor_height : plane->height / normal.z());
+  to_level_ = Eigen::Translation3d(0, 0, sensor_height_) * Pose(levelling(attitude_));
+
+  const std::vector<Prototype> prototypes = lowestPoints();
+  ground_.resize(prototypes.size(), kNaN);
+  const Eigen::Vector2f slope = (-normal.head<2>() / normal.z()).cast<float>();
+  parallelFor(grid_.sectors, [&](std::size_t sector) {
+    fitSector(&prototypes[sector * grid_.rings], slope, static_cast<int>(sector), options);
+  });
+}
+
+std::vector<GroundModel::Prototype> GroundModel::lowestPoints() const {
+  const std::size_t part_size = divideRoundingUp(scan_.size, availableThreads() * kBlockSize) * kBlockSize;
+  std::vector<std::vector<Prototype>> parts(divideRoundingUp(scan_.size, part_size));
+  const PlainPose to_level = plain(to_level_);
+  forEachChunk(scan_.size, part_size, [&](Chunk part) {
+    std::vector<Prototype>& lowest = parts[part.index];
+    lowest.assign(grid_.size() + 1, {0, kEmpty});
+    alignas(64) float points[3][kBlockSize] = {};
+    Block block{};
+    for (std::size_t done = 0; done < part.count; done += kBlockSize) {
+      const std::size_t count = std::min(kBlockSize, part.count - done);
+      readPositions(scan_, part.first + done, count, sensor_, {points[0], kBlockSize});
+      kernels::binPolar(to_level, grid_, {points[0], kBlockSize}, count, block.ranges, block.bins);
+      for (std::size_t i = 0; i < count; ++i) {
+        if (points[2][i] < lowest[block.bins[i]].z) lowest[block.bins[i]] = {block.ranges[i], points[2][i]};
+      }
+    }
+  });
+  for (std::size_t part = 1; part < parts.size(); ++part) {  // The first of equals wins, however the scan was cut.
+    for (std::size_t bin = 0; bin < parts[0].size(); ++bin) {
+      if (parts[part][bin].z < parts[0][bin].z) parts[0][bin] = parts[part][bin];
+    }
+  }
+  return std::move(parts[0]);
+}
+
+/// INSAC: from the ground under the sensor outwards, a prototype joins the model if the model is sure enough there and
+/// predicts it. The process describes the ground's departure from the plane around the sensor.
+void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& slope, int sector,
+                            const GroundOptions& options) {
+  constexpr float kRelief = 0.7F;        // Metres: σ_f.
+  constexpr float kLargestSigma = 0.6F;  // Metres: beyond this the model is not sure enough.
+  // Standard deviations: obstacles raise prototypes far more often than echoes lower them.
+  constexpr float kAbove = 1.25F, kBelow = 3;
+
+  const auto unit = static_cast<float>(unit_);
+  const auto bearing = static_cast<float>(2 * kPi * ((sector + 0.5) / grid_.sectors - 0.5));
+  const float rise = slope.dot(Eigen::Vector2f(std::cos(bearing), std::sin(bearing)));
+  std::vector<int> rings = {-1};
+  Eigen::ArrayXf ranges = Eigen::ArrayXf::Zero(grid_.rings + 1), heights = ranges;
+  for (int ring = 0; ring < grid_.rings; ++ring) {
+    if (prototypes[ring].z == kEmpty) continue;
+    const auto site = static_cast<Eigen::Index>(rings.size());
+    ranges[site] = prototypes[ring].range / unit;
+    heights[site] = prototypes[ring].z / unit - rise * ranges[site];
+    rings.push_back(ring);
+  }
+  const auto sites = static_cast<Eigen::Index>(rings.size());
+
+  GaussianProcess process(static_cast<float>(options.length_scale), kRelief, static_cast<float>(options.noise));
+  process.reset(ranges.head(sites));
+  process.observe(0, 0);
+  std::vector<bool> inlier(sites);
+  for (bool grew = true; grew;) {
+    grew = false;
+    for (Eigen::Index site = 1; site < sites; ++site) {
+      if (inlier[site] || process.variance(site) > square(kLargestSigma)) continue;
+      const float surprise = process.surprise(site, heights[site]);
+      if (surprise > kAbove || surprise < -kBelow) continue;
+      process.observe(site, heights[site]);
+      inlier[site] = grew = true;
+    }
+  }
+  for (Eigen::Index site = 1; site < sites; ++site) {
+    ground_[sector * grid_.rings + rings[site]] = unit * (process.mean(site) + rise * ranges[site]);
+  }
+}
+
+void GroundModel::readHeights(std::size_t first, std::size_t count, Rows out) const {
+  Block block;  // NOLINT(cppcoreguidelines-pro-type-member-init): the kernel fills it
+  readPositions(scan_, first, count, sensor_, out);
+  kernels::binPolar(plain(to_level_), grid_, out, count, block.ranges, block.bins);
+  float* z = out[2];
+  for (std::size_t i = 0; i < count; ++i) z[i] -= ground_[block.bins[i]];
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,114 @@
+#include <mcreg/core/statistics.h>
+#include <mcreg/segmentation/ground_plane.h>
+
+#include <random>
+
+namespace mcreg::detail {
+namespace {
+
+using Points = std::vector<Eigen::Vector3d>;
+
+constexpr double kSteepest = 30 * kDegree;
+constexpr double kOnPlane = 0.15;  // Metres: a kerb, or the camber of a road.
+constexpr std::size_t kLeastSupport = 12;
+
+/// The points in each occupied bin of a coarse polar grid, lowest first. Its rings widen with range, so that near
+/// ground counts most.
+std::vector<Points> sortIntoBins(const Points& points, const Eigen::Matrix3d& to_level) {
+  constexpr int kSectors = 24, kRings = 16;
+  std::vector<double> ranges;
+  ranges.reserve(points.size());
+  for (const Eigen::Vector3d& p : points) ranges.push_back((to_level * p).head<2>().norm());
+  const double reach = 1.25 * quantile(ranges, 0.8) + 1e-9;
+
+  std::vector<Points> bins(std::size_t{kSectors} * kRings);
+  for (const Eigen::Vector3d& point : points) {
+    const Eigen::Vector3f p = (to_level * point).cast<float>();
+    const auto ring = static_cast<int>(kRings * std::sqrt(std::min(1.0, p.head<2>().norm() / reach)));
+    if (ring >= kRings) continue;
+    const int sector =
+        std::min(kSectors - 1, static_cast<int>((std::atan2(p.y(), p.x()) / (2 * kPi) + 0.5) * kSectors));
+    Points& bin = bins[sector * kRings + ring];
+    bin.push_back(point);
+    if (to_level.row(2).dot(point - bin.front()) < 0) std::swap(bin.front(), bin.back());
+  }
+  bins.erase(std::remove_if(bins.begin(), bins.end(), [](const Points& bin) { return bin.empty(); }), bins.end());
+  return bins;
+}
+
+/// Points on the plane speak for it. Those under it speak against it, since little lies below the ground.
+double support(const GroundPlane& plane, const Points& points) {
+  double votes = 0;
+  for (const Eigen::Vector3d& p : points) {
+    const double height = (plane.normal.dot(p) + plane.height) / kOnPlane;
+    votes += std::max(0.0, 1 - height * height) - (height < -2 ? 0.5 : 0);
+  }
+  return votes;
+}
+
+/// One step of least squares with Tukey's weights. Nothing if the points on the plane are too few, or on a line, as
+/// the foot of a wall is.
+std::optional<GroundPlane> refine(const GroundPlane& plane, const Points& points) {
+  const Eigen::Vector3d u = plane.normal.unitOrthogonal(), v = plane.normal.cross(u);
+  Eigen::Matrix3d normal_matrix = Eigen::Matrix3d::Zero();
+  Eigen::Vector3d right = Eigen::Vector3d::Zero();
+  for (const Eigen::Vector3d& p : points) {
+    const double height = plane.normal.dot(p) + plane.height;
+    const double weight = square(std::max(0.0, 1 - square(height / (1.5 * kOnPlane))));
+    const Eigen::Vector3d row(u.dot(p), v.dot(p), 1);
+    normal_matrix += weight * row * row.transpose();
+    right -= weight * height * row;
+  }
+  const double count = normal_matrix(2, 2);
+  if (count < kLeastSupport) return std::nullopt;
+  const Eigen::Vector2d mean = normal_matrix.topRightCorner<2, 1>() / count;
+  const Eigen::Matrix2d spread = normal_matrix.topLeftCorner<2, 2>() / count - mean * mean.transpose();
+  if (!(spread.determinant() > square(kOnPlane) * spread.trace())) return std::nullopt;
+  const Eigen::Vector3d change = normal_matrix.inverse() * right;
+  const Eigen::Vector3d normal = plane.normal + change[0] * u + change[1] * v;
+  return GroundPlane{normal.normalized(), (plane.height + change[2]) / normal.norm()};
+}
+
+/// The lower edges of walls can lie in a plane too; the ground has little directly above it.
+bool isSurface(const GroundPlane& plane, const std::vector<Points>& bins) {
+  std::size_t on = 0, above = 0;
+  for (const Points& bin : bins) {
+    if (std::abs(plane.normal.dot(bin.front()) + plane.height) > kOnPlane) continue;
+    for (const Eigen::Vector3d& p : bin) {
+      const double rise = plane.normal.dot(p - bin.front()) / (2 * kOnPlane);
+      on += rise < 1 ? 1 : 0;
+      above += rise >= 1 && rise < 2 ? 1 : 0;
+    }
+  }
+  return on > 3 * above;
+}
+
+}  // namespace
+
+std::optional<GroundPlane> findGroundPlane(const Points& points, const Eigen::Vector3d& up, double height) {
+  const std::vector<Points> bins = sortIntoBins(points, levelling(attitudeOf(up)));
+  Points low;
+  for (const Points& bin : bins) low.push_back(bin.front());
+  if (low.size() < kLeastSupport) return std::nullopt;
+
+  std::optional<GroundPlane> best;
+  double best_support = 0;
+  std::mt19937 random(1);  // NOLINT(cert-msc51-cpp): the same scan must give the same plane
+  for (int trial = 0; trial < 200; ++trial) {
+    const Eigen::Vector3d& a = low[random() % low.size()];
+    const Eigen::Vector3d& b = low[random() % low.size()];
+    const Eigen::Vector3d& c = low[random() % low.size()];
+    Eigen::Vector3d normal = (b - a).cross(c - a).normalized();
+    if (normal.dot(up) < 0) normal = -normal;
+    const GroundPlane plane{normal, -normal.dot(a)};
+    // A scan in a vehicle's own frame has its origin on the ground; none has it underneath.
+    const bool plausible = height > 0 ? std::abs(plane.height - height) < 3 * kOnPlane : plane.height > -2 * kOnPlane;
+    if (normal.dot(up) < std::cos(kSteepest) || !plausible) continue;
+    const double votes = support(plane, low);
+    if (votes > best_support) best = plane, best_support = votes;
+  }
+  for (int round = 0; round < 8 && best; ++round) best = refine(*best, low);
+  return best && isSurface(*best, bins) ? best : std::nullopt;
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,207 @@
+#include <mcreg/segmentation/region_growing.h>
+
+#include <numeric>
+
+namespace mcreg::detail {
+namespace {
+
+constexpr int kUnlabelled = -1;
+constexpr float kSigmasFromSeed = 2;
+constexpr double kMergingShare = 0.3;  // Of the threshold.
+
+/// Sums over a region's points.
+struct Region {
+  double count = 0;
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
+
+  Region& operator+=(const Region& other) {
+    count += other.count, sum += other.sum, products += other.products;
+    return *this;
+  }
+  Eigen::Matrix3d covariance() const { return (products - sum * sum.transpose() / count) / count; }
+};
+
+class Clustering {
+ public:
+  Clustering(const Surface& surface, const ClusterOptions& options, const GrowthSettings& growth)
+      : surface_(surface), options_(options), growth_(growth), labels_(surface.size(), kUnlabelled) {
+    // Colours are scaled so that the threshold is 1. From Λ, it is a number of standard deviations.
+    const auto n = static_cast<Eigen::Index>(surface.model.size());
+    const Eigen::MatrixXf scale = options.threshold > 0
+                                      ? Eigen::MatrixXf(Eigen::MatrixXf::Identity(n, n) / options.threshold)
+                                      : Eigen::MatrixXf(surface.model.whitener / kSigmasFromSeed);
+    colors_ = Table(n, surface.size());
+    projectChannels(surface.channels, surface.model.mean, scale, colors_.rows());
+    const int k = static_cast<int>(std::min<std::size_t>(options.neighbors + 1, surface.size()));
+    neighbors_ = TableOf<std::int32_t>(k, surface.size());
+    forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
+      surface.tree.kNearest(surface.positions().rows().fromColumn(chunk.first), chunk.count, k,
+                            neighbors_.rows().fromColumn(chunk.first));
+    });
+  }
+
+  ColorClusters run() {
+    for (const std::uint32_t seed : seeds()) {
+      if (labels_[seed] == kUnlabelled && hasColor(seed)) grow(seed);
+    }
+    merge();
+    return describe(trim());
+  }
+
+ private:
+  bool hasColor(std::size_t i) const {
+    for (std::size_t c = 0; c < colors_.height(); ++c) {
+      if (surface_.model.useful[c] && std::isnan(surface_.channels[c][i])) return false;
+    }
+    return true;
+  }
+
+  float squaredColorDistance(std::size_t i, std::size_t j) const {
+    float sum = 0;
+    for (std::size_t c = 0; c < colors_.height(); ++c) sum += square(colors_[c][i] - colors_[c][j]);
+    return sum;
+  }
+
+  /// A seed inside a patch has the patch's colour; one on its edge has a mixture. A counting sort keeps this linear.
+  std::vector<std::uint32_t> seeds() const {
+    constexpr std::size_t kGrades = 256;
+    std::vector<std::uint8_t> grades(surface_.size());
+    std::vector<std::uint32_t> starts(kGrades + 1), order(surface_.size());
+    for (std::size_t i = 0; i < grades.size(); ++i) {
+      float variation = 0;
+      for (std::size_t j = 1; growth_.flattest_first && j < neighbors_.height(); ++j) {
+        variation += squaredColorDistance(i, neighbors_[j][i]);
+      }
+      grades[i] = static_cast<std::uint8_t>(std::min(255.0F, 128 * std::sqrt(variation / neighbors_.height())));
+      ++starts[grades[i] + 1];
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (std::uint32_t i = 0; i < order.size(); ++i) order[starts[grades[i]]++] = i;
+    return order;
+  }
+
+  /// Algorithm 2: unlabelled neighbours join while their colour is near the seed's.
+  void grow(std::uint32_t seed) {
+    const int label = static_cast<int>(regions_.size());
+    const Eigen::Vector3f centre = surface_.positions().vector(0, seed);
+    const float reach = growth_.max_radius > 0 ? square(static_cast<float>(growth_.max_radius)) : HUGE_VALF;
+    Region& region = regions_.emplace_back();
+    color_sums_.resize(regions_.size() * colors_.height());
+    labels_[seed] = label;
+    open_.assign(1, seed);
+    for (std::size_t next = 0; next < open_.size(); ++next) {
+      const std::uint32_t p = open_[next];
+      const Eigen::Vector3d position = surface_.positions().vector(0, p).cast<double>();
+      region += Region{1, position, position * position.transpose()};
+      for (std::size_t c = 0; c < colors_.height(); ++c) colorSum(label, c) += colors_[c][p];
+      for (std::size_t j = 1; j < neighbors_.height(); ++j) {
+        const std::int32_t q = neighbors_[j][p];
+        if (labels_[q] == label) continue;
+        if (labels_[q] != kUnlabelled) {
+          if (borders_.empty() || borders_.back() != std::pair(labels_[q], label))
+            borders_.emplace_back(labels_[q], label);
+        } else if (squaredColorDistance(seed, q) < 1 && hasColor(q) &&
+                   (surface_.positions().vector(0, q) - centre).squaredNorm() <= reach) {
+          labels_[q] = label;
+          open_.push_back(q);
+        }
+      }
+    }
+  }
+
+  float& colorSum(int region, std::size_t c) { return color_sums_[region * colors_.height() + c]; }
+
+  int root(int region) {
+    while (parents_[region] != region) region = parents_[region] = parents_[parents_[region]];
+    return region;
+  }
+
+  /// Joins regions that touch and whose mean colours are nearly the same, unless that makes one too wide.
+  void merge() {
+    parents_.resize(regions_.size());
+    std::iota(parents_.begin(), parents_.end(), 0);
+    for (const auto& border : borders_) {
+      const int a = root(border.first), b = root(border.second);
+      if (a == b) continue;
+      double distance = 0;
+      for (std::size_t c = 0; c < colors_.height(); ++c) {
+        distance += square(colorSum(a, c) / regions_[a].count - colorSum(b, c) / regions_[b].count);
+      }
+      if (distance >= square(kMergingShare)) continue;
+      Region joined = regions_[a];
+      joined += regions_[b];
+      // A disc of radius r has a variance of r² / 2.
+      if (growth_.max_radius > 0 && joined.covariance().trace() > square(growth_.max_radius) / 2) continue;
+      regions_[a] = joined;
+      for (std::size_t c = 0; c < colors_.height(); ++c) colorSum(a, c) += colorSum(b, c);
+      parents_[b] = a;
+    }
+  }
+
+  /// Drops small regions. Of any excess, a twentieth comes off the largest, which say little, and the rest off the
+  /// smallest, which are noise.
+  std::vector<int> trim() {
+    std::vector<int> kept;
+    for (int region = 0; region < static_cast<int>(regions_.size()); ++region) {
+      if (parents_[region] == region && regions_[region].count >= options_.min_size) kept.push_back(region);
+    }
+    const auto excess = static_cast<std::ptrdiff_t>(kept.size()) - options_.max_clusters;
+    if (excess <= 0) return kept;
+    const std::ptrdiff_t largest = std::min<std::ptrdiff_t>(excess, options_.max_clusters) / 20;
+    const auto smaller = [&](int a, int b) {
+      return std::pair(regions_[a].count, a) < std::pair(regions_[b].count, b);
+    };
+    std::nth_element(kept.begin(), kept.end() - largest, kept.end(), smaller);
+    std::nth_element(kept.begin(), kept.begin() + (excess - largest), kept.end() - largest, smaller);
+    return {kept.begin() + (excess - largest), kept.end() - largest};
+  }
+
+  /// Clusters are numbered by their first points in the tree's order, so that neighbours in the list are near in space.
+  ColorClusters describe(const std::vector<int>& kept) {
+    constexpr int kNotYet = -2;
+    std::vector<int> numbers(regions_.size(), kUnlabelled);
+    for (const int region : kept) numbers[region] = kNotYet;
+    ColorClusters result;
+    const auto n = static_cast<Eigen::Index>(colors_.height());
+    for (std::size_t i = 0; i < labels_.size(); ++i) {
+      if (labels_[i] == kUnlabelled) continue;
+      const int index = root(labels_[i]);
+      if (numbers[index] == kNotYet) {
+        const Region& region = regions_[index];
+        numbers[index] = static_cast<int>(result.clusters.size());
+        result.clusters.push_back({region.sum / region.count, region.covariance(), Eigen::VectorXf::Zero(n),
+                                   static_cast<std::size_t>(region.count)});
+      }
+      labels_[i] = numbers[index];
+      if (labels_[i] == kUnlabelled) continue;
+      Cluster& cluster = result.clusters[labels_[i]];
+      for (Eigen::Index c = 0; c < n; ++c) {
+        const float value = surface_.channels[c][i];
+        cluster.color[c] += (std::isnan(value) ? surface_.model.mean[c] : value) / static_cast<float>(cluster.size);
+      }
+    }
+    result.labels = std::move(labels_);
+    return result;
+  }
+
+  const Surface& surface_;
+  ClusterOptions options_;
+  GrowthSettings growth_;
+  Table colors_;
+  TableOf<std::int32_t> neighbors_;
+  std::vector<int> labels_;
+  std::vector<std::uint32_t> open_;
+  std::vector<Region> regions_;
+  std::vector<float> color_sums_;
+  std::vector<std::pair<int, int>> borders_;
+  std::vector<int> parents_;
+};
+
+}  // namespace
+
+ColorClusters findClusters(const Surface& surface, const ClusterOptions& options, const GrowthSettings& growth) {
+  return Clustering(surface, options, growth).run();
+}
+
+}  // namespace mcreg::detail
