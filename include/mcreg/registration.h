@@ -1,0 +1,148 @@
+#pragma once
+
+#include <mcreg/channels/point_fields.h>
+#include <mcreg/methods/aligner.h>
+
+#include <pcl/point_types.h>
+#include <pcl/registration/registration.h>
+
+#include <set>
+
+/// Point cloud registration by what a sensor measures besides position.
+namespace mcreg {
+
+/// What MCGICP, ColorGICP, CCNDT and GSICP share. Everything that `pcl::Registration` offers works through a pointer to
+/// it; docs/pcl.md gives the meaning of each of its setters here.
+///
+/// Setters throw std::invalid_argument on a value that makes no sense, and `align()` does for the base class's. Clouds
+/// that cannot be aligned leave the guess, `hasConverged()` false, and the reason in getResult().
+template <typename PointSource, typename PointTarget, typename Scalar = float>
+class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> {
+  using Base = pcl::Registration<PointSource, PointTarget, Scalar>;
+
+ public:
+  using Matrix4 = typename Base::Matrix4;                 ///< A transform.
+  using PointCloudSource = pcl::PointCloud<PointSource>;  ///< The cloud that moves.
+  using PointCloudTarget = pcl::PointCloud<PointTarget>;  ///< The cloud that stays.
+  /// Covariances as PCL's GICP takes them.
+  using MatricesVectorPtr = pcl::shared_ptr<std::vector<Eigen::Matrix3d, Eigen::aligned_allocator<Eigen::Matrix3d>>>;
+
+  /// The last alignment: the pose in double precision, whether to trust it, and why.
+  const Result& getResult() const { return result_; }
+
+  /// Call it again after refilling the same cloud. A null pointer counts as an empty cloud.
+  void setInputSource(const typename PointCloudSource::ConstPtr& cloud) override;
+  /// What is computed from the target is kept until the next call. A null pointer counts as an empty cloud.
+  void setInputTarget(const typename PointCloudTarget::ConstPtr& cloud) override;
+
+  /// Exchanges the clouds with all that was computed from them, and drops any indices. Odometry calls this, then sets
+  /// the next source, so that each scan is prepared once.
+  template <typename P = PointSource>
+  void swapSourceAndTarget() {
+    static_assert(std::is_same_v<P, PointTarget>, "only clouds of the same point type can be swapped");
+    swapClouds(this->target_, typename pcl::PointCloud<P>::ConstPtr(this->input_));
+  }
+
+  /// @name Part of the source. An index outside it makes the next result Status::InvalidInput.
+  /// @{
+  void setIndices(const pcl::IndicesPtr& indices) override;
+  void setIndices(const pcl::IndicesConstPtr& indices) override;
+  void setIndices(const pcl::PointIndices::ConstPtr& indices) override;
+  void setIndices(std::size_t row, std::size_t column, std::size_t rows, std::size_t columns) override;
+  /// @}
+
+  /// Every setting, those of the base class included.
+  Options getOptions() const;
+  /// Replaces every setting but the method, which is the class's own.
+  void setOptions(const Options& options);
+
+  /// The algorithm as published, or with our additions.
+  void setPreset(Preset preset) {
+    reconfigure([&](Options& o) { o.preset = preset; });
+  }
+  /// The edge of the finest voxel; 0 takes it from the clouds. There is no need to downsample first.
+  void setVoxelSize(double edge) {
+    reconfigure([&](Options& o) { o.voxel = edge; });
+  }
+  /// 0 for OpenMP's default. The result does not depend on it.
+  void setNumThreads(int threads) {
+    configure([&](Options& o) { o.threads = threads; });
+  }
+  /// Which parts of the pose may differ from the guess.
+  void setDegreesOfFreedom(const DegreesOfFreedom& freedom) {
+    configure([&](Options& o) { o.freedom = freedom; });
+  }
+  /// A pose with a covariance to fuse with the result; also the start, unless `align()` is given another.
+  void setPrior(const std::optional<Prior>& prior) {
+    configure([&](Options& o) { o.prior = prior; });
+  }
+  /// How many further starts to try when the first answer is doubtful; 0 for none.
+  void setSearchBudget(int starts) {
+    configure([&](Options& o) { o.search_budget = starts; });
+  }
+
+  /// @name The interface of PCL's GICP
+  /// @{
+  /// The number of neighbours for each covariance; 0 for the preset's.
+  void setCorrespondenceRandomness(int k) {
+    reconfigure([&](Options& o) { o.neighbors = k; });
+  }
+  /// The value set.
+  int getCorrespondenceRandomness() const { return options_.neighbors; }
+  /// In radians; 0 to derive it from the transformation epsilon.
+  void setRotationEpsilon(double angle) {
+    configure([&](Options& o) { o.rotation_epsilon = angle; });
+  }
+  /// The value set.
+  double getRotationEpsilon() const { return options_.rotation_epsilon; }
+  /// Has no effect, and warns once.
+  void setMaximumOptimizerIterations(int /*iterations*/) { warnOnce("setMaximumOptimizerIterations"); }
+  /// Has no effect, and warns once.
+  void setTranslationGradientTolerance(double /*tolerance*/) { warnOnce("setTranslationGradientTolerance"); }
+  /// Has no effect, and warns once.
+  void setRotationGradientTolerance(double /*tolerance*/) { warnOnce("setRotationGradientTolerance"); }
+  /// Has no effect, and warns once.
+  void setUseReciprocalCorrespondences(bool /*use*/) { warnOnce("setUseReciprocalCorrespondences"); }
+  /// Has no effect, and warns once: covariances belong to voxels, not to input points.
+  void setSourceCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setSourceCovariances"); }
+  /// Has no effect, and warns once.
+  void setTargetCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setTargetCovariances"); }
+  /// @}
+
+ protected:
+  /// @cond Not part of the public interface.
+  Registration(Method method, const char* name);
+
+  /// Changes the options, if they stay valid. What was computed from the clouds is kept ...
+  void configure(const std::function<void(Options&)>& change);
+  /// ... or not.
+  void reconfigure(const std::function<void(Options&)>& change);
+
+  /// The channels to align by; `values` may own them.
+  virtual CloudView sourceView(const PointCloudSource& cloud, std::vector<float>& values) const;
+  virtual CloudView targetView(const PointCloudTarget& cloud, std::vector<float>& values) const;
+
+  void computeTransformation(PointCloudSource& output, const Matrix4& guess) override;
+
+  detail::Aligner aligner_;
+  /// @endcond
+
+ private:
+  void swapClouds(typename PointCloudSource::ConstPtr source, typename PointCloudTarget::ConstPtr target);
+  void checkIndices();
+  void warnOnce(const std::string& setting);
+  void warnOfUnusedSettings();
+  detail::Review review();
+  void applyRejectors(const PointCloudSource& moved);
+
+  Options options_;
+  Result result_;
+  pcl::IndicesPtr chosen_indices_;                  // As the user gave them; the base class sees only valid ones.
+  pcl::IndicesPtr::element_type prepared_indices_;  // Those that the kept source was prepared with.
+  bool indices_valid_ = true;
+  std::set<std::string> warned_;
+};
+
+}  // namespace mcreg
+
+#include <mcreg/impl/registration.hpp>

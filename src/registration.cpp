@@ -1,0 +1,11 @@
+// The adapters for the common point types, compiled once so that users' files need not.
+#include <mcreg/registration.h>
+
+namespace mcreg {
+
+template class Registration<pcl::PointXYZ, pcl::PointXYZ>;
+template class Registration<pcl::PointXYZI, pcl::PointXYZI>;
+template class Registration<pcl::PointXYZRGB, pcl::PointXYZRGB>;
+template class Registration<pcl::PointXYZRGBA, pcl::PointXYZRGBA>;
+
+}  // namespace mcreg
