@@ -1,0 +1,32 @@
+#pragma once
+
+#include <mcreg/core/cloud_view.h>
+#include <mcreg/core/result.h>
+#include <mcreg/methods/options.h>
+
+#include <optional>
+
+/// Odometry, maps and pose graphs: the component `mcreg::slam`. The world is the first scan's frame.
+namespace mcreg::slam {
+
+/// One scan, and what other sensors say about it.
+struct Frame {
+  CloudView cloud;                    ///< In the sensor's frame. It need only outlive the call that takes it.
+  double time = 0;                    ///< In seconds. One that does not advance counts as a tenth of a second later.
+  std::optional<Column> point_times;  ///< Seconds after `time` for each point, to undo the motion during the sweep.
+  std::optional<Prior> wheel_motion;  ///< The sensor's pose in its frame at the scan before, from wheel odometry.
+  std::optional<Attitude> attitude;   ///< The sensor's tilt against gravity, from an IMU.
+  double attitude_sigma = 0.01;       ///< Its standard deviation in radians.
+};
+
+/// Where the sensor was for one scan.
+struct Estimate {
+  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Sensor into world.
+  Matrix6d covariance = Matrix6d::Zero();              ///< As in Result, with the drift of odometry since the start.
+  Status status = Status::Ok;                          ///< Of the registration.
+  std::string message;                                 ///< The status in words.
+  bool trusted = true;    ///< If not, the pose is the filter's prediction, and the scan is in no map.
+  bool keyframe = false;  ///< The scan became part of the map.
+};
+
+}  // namespace mcreg::slam

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <mcreg/core/channel_cloud.h>
+#include <mcreg/slam/frame.h>
+
+#include <memory>
+
+namespace mcreg::detail {
+class Tracker;
+}
+
+namespace mcreg::slam {
+
+/// Settings of odometry.
+struct OdometryOptions {
+  Options registration;  ///< The front end. Lengths of 0 are taken from the first scan.
+  int map_size = 6;      ///< Keyframes in the local map, which each scan is aligned to; 0 aligns it to the scan before.
+};
+
+/// A pose for each scan, from the scans before it. Time and memory for a scan do not grow.
+class Odometry {
+ public:
+  /// Throws std::invalid_argument on a setting that makes no sense.
+  explicit Odometry(const OdometryOptions& options = {});
+  ~Odometry();
+  Odometry(Odometry&&) noexcept;             ///< Movable.
+  Odometry& operator=(Odometry&&) noexcept;  ///< Movable.
+
+  /// Takes the next scan. The first usable one sets the channels and the scale. An empty one is bridged like any other
+  /// that is not trusted.
+  Estimate add(const Frame& frame);
+
+  /// The keyframes of the local map in the world's frame, with their channels.
+  ChannelCloud localMap() const;
+
+  /// The last keyframe in its sensor's frame, deskewed and downsampled: what to add to a PointMap.
+  const ChannelCloud& lastKeyframe() const;
+
+  /// The edge of that cloud's voxels; 0 before the first usable scan.
+  double mapVoxel() const;
+
+ private:
+  std::unique_ptr<detail::Tracker> tracker_;
+};
+
+}  // namespace mcreg::slam

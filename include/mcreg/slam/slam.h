@@ -1,0 +1,51 @@
+#pragma once
+
+#include <mcreg/slam/drivability.h>
+#include <mcreg/slam/odometry.h>
+#include <mcreg/slam/pose_graph.h>
+
+namespace mcreg::slam {
+
+/// Settings of SLAM, thesis ch. 6. A value of 0 is the thesis's in Preset::Paper, and else scaled to the first scan.
+struct SlamOptions {
+  OdometryOptions odometry;               ///< The front end.
+  double cell = 0;                        ///< The edge of the global map's cells; 0.5 m in the thesis.
+  double min_distance = 0;                ///< δ_min: no keyframe is added this near another; 10 m in the thesis.
+  double max_distance = 0;                ///< δ_max: one is forced this far from the last; 20 m in the thesis.
+  double map_uncertainty = 0.3;           ///< ε_n: the share of a scan's cells that must be new for a keyframe ...
+  double registration_uncertainty = 0.5;  ///< ε_o: ... while its misfit to the known ones stays below this.
+  int neighbors = 3;                      ///< A new keyframe is aligned to this many nearest ones.
+  bool drivability = true;                ///< Segment each keyframe's ground. Switch it off unless z is roughly up.
+};
+
+/// Odometry, keyframes, loop closures and maps. Memory grows with the keyframes, which grow with the area mapped.
+class Slam {
+ public:
+  /// Throws std::invalid_argument on a setting that makes no sense.
+  explicit Slam(const SlamOptions& options = {});
+  ~Slam();
+  Slam(Slam&&) noexcept;             ///< Movable.
+  Slam& operator=(Slam&&) noexcept;  ///< Movable.
+
+  /// Takes the next scan, and returns its pose in the map as it now stands.
+  Estimate add(const Frame& frame);
+
+  /// Optimizes the graph. add() does so whenever a closure is at odds with the poses; call it once at the end.
+  GraphSummary optimize();
+
+  /// The pose of every scan so far, the first the identity, following its keyframe.
+  std::vector<Eigen::Matrix4d> poses() const;
+  /// The keyframes and the edges between them. A vertex's id is the number of its scan. With GSICP the graph is planar,
+  /// and holds the scans' levelled frames.
+  const PoseGraph& graph() const;
+  /// The keyframes' points in the world's frame, with their channels.
+  ChannelCloud map() const;
+  /// Where a vehicle can go. Throws std::length_error for a grid of more than 2³⁰ cells.
+  DrivabilityMap drivability() const;
+
+ private:
+  class Mapper;
+  std::unique_ptr<Mapper> mapper_;
+};
+
+}  // namespace mcreg::slam

@@ -1,0 +1,181 @@
+#include <mcreg/core/require.h>
+#include <mcreg/slam/pose_graph.h>
+
+#include <ceres/ceres.h>
+#include <ceres/rotation.h>
+
+#include <Eigen/Eigenvalues>
+
+namespace mcreg::slam {
+namespace {
+
+using detail::Pose;
+
+constexpr double kRobustWidth = 5;  // Standard deviations at which a robust edge starts to give way.
+
+/// S with SᵀS = Ω, which may be singular.
+Matrix6d squareRoot(const Matrix6d& information) {
+  const Eigen::SelfAdjointEigenSolver<Matrix6d> solver(information);
+  return solver.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal() * solver.eigenvectors().transpose();
+}
+
+template <typename T>
+void weigh(const Matrix6d& root, const T* error, T* residuals) {
+  for (int r = 0; r < 6; ++r) {
+    residuals[r] = T(0);
+    for (int c = 0; c < 6; ++c) residuals[r] += root(r, c) * error[c];
+  }
+}
+
+/// A vertex is x, y, θ.
+struct PlanarError {
+  Eigen::Vector3d measured;
+  Matrix6d root;
+
+  template <typename T>
+  bool operator()(const T* from, const T* to, T* residuals) const {
+    const T heading = from[2] + measured.z(), angle = to[2] - heading;
+    const T x = to[0] - from[0] - (ceres::cos(from[2]) * measured.x() - ceres::sin(from[2]) * measured.y());
+    const T y = to[1] - from[1] - (ceres::sin(from[2]) * measured.x() + ceres::cos(from[2]) * measured.y());
+    const T c = ceres::cos(heading), s = ceres::sin(heading);
+    const T error[6] = {c * x + s * y, c * y - s * x, T(0),
+                        T(0),          T(0),          ceres::atan2(ceres::sin(angle), ceres::cos(angle))};
+    weigh(root, error, residuals);
+    return true;
+  }
+};
+
+/// A vertex is its position, then the rotation vector that turns its first orientation into its present one. That stays
+/// far from its singularity, and needs none of the manifold classes that differ between versions of Ceres.
+struct SpatialError {
+  Eigen::Quaterniond first_from, first_to, measured_turn;
+  Eigen::Vector3d measured_shift;
+  Matrix6d root;
+
+  template <typename T>
+  static Eigen::Quaternion<T> orientation(const Eigen::Quaterniond& first, const T* vertex) {
+    T q[4];
+    ceres::AngleAxisToQuaternion(vertex + 3, q);
+    return Eigen::Quaternion<T>(q[0], q[1], q[2], q[3]) * first.cast<T>();
+  }
+
+  template <typename T>
+  bool operator()(const T* from, const T* to, T* residuals) const {
+    using Vector = Eigen::Matrix<T, 3, 1>;
+    const Eigen::Quaternion<T> into_from = orientation(first_from, from).conjugate(),
+                               undo = measured_turn.conjugate().cast<T>();
+    const Vector shift = undo * (into_from * (Vector(to) - Vector(from)) - measured_shift.cast<T>());
+    const Eigen::Quaternion<T> turn = undo * into_from * orientation(first_to, to);
+    const T sign(turn.w() < T(0) ? -1 : 1);
+    const T error[6] = {shift.x(), shift.y(), shift.z(), sign * turn.x(), sign * turn.y(), sign * turn.z()};
+    weigh(root, error, residuals);
+    return true;
+  }
+};
+
+class Optimization {
+ public:
+  explicit Optimization(const PoseGraph& graph) : planar_(graph.planar) {
+    for (const PoseGraph::Vertex& vertex : graph.vertices) {
+      const Pose pose(vertex.pose);
+      turns_.emplace_back(pose.linear());
+      states_.emplace_back(Vector6d::Zero()).head<3>() = planar_ ? planarState(pose) : pose.translation();
+    }
+    for (Vector6d& state : states_) problem_.AddParameterBlock(state.data(), planar_ ? 3 : 6);
+    for (const PoseGraph::Edge& edge : graph.edges) addEdge(edge);
+    const bool any_fixed =
+        std::any_of(graph.vertices.begin(), graph.vertices.end(), [](const auto& v) { return v.fixed; });
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      if (any_fixed ? graph.vertices[i].fixed : i == 0) problem_.SetParameterBlockConstant(states_[i].data());
+    }
+  }
+
+  /// Huber's loss first, which lets a true closure pull in a long drift; then Cauchy's, which lets go of a false one.
+  GraphSummary run() {
+    GraphSummary summary;
+    summary.initial_chi2 = chi2();
+    solve(summary);
+    for (ceres::LossFunctionWrapper* loss : losses_)
+      loss->Reset(new ceres::CauchyLoss(kRobustWidth), ceres::TAKE_OWNERSHIP);
+    if (!losses_.empty()) solve(summary);
+    summary.final_chi2 = chi2();
+    return summary;
+  }
+
+  Eigen::Matrix4d pose(std::size_t i) const {
+    const Vector6d& state = states_[i];
+    if (planar_) return detail::planarPose(state[0], state[1], state[2]).matrix();
+    return Pose(Eigen::Translation3d(state.head<3>()) * SpatialError::orientation(turns_[i], state.data()).normalized())
+        .matrix();
+  }
+
+ private:
+  static Eigen::Vector3d planarState(const Pose& pose) {
+    return {pose.translation().x(), pose.translation().y(), detail::yawOf(pose.linear())};
+  }
+
+  void addEdge(const PoseGraph::Edge& edge) {
+    const Pose measured(edge.measurement);
+    const Matrix6d root = squareRoot(edge.information);
+    ceres::CostFunction* cost = nullptr;
+    if (planar_) {
+      cost = new ceres::AutoDiffCostFunction<PlanarError, 6, 3, 3>(new PlanarError{planarState(measured), root});
+    } else {
+      cost = new ceres::AutoDiffCostFunction<SpatialError, 6, 6, 6>(new SpatialError{
+          turns_[edge.from], turns_[edge.to], Eigen::Quaterniond(measured.linear()), measured.translation(), root});
+    }
+    if (edge.robust)
+      losses_.push_back(new ceres::LossFunctionWrapper(new ceres::HuberLoss(kRobustWidth), ceres::TAKE_OWNERSHIP));
+    problem_.AddResidualBlock(cost, edge.robust ? losses_.back() : nullptr, states_[edge.from].data(),
+                              states_[edge.to].data());
+  }
+
+  double chi2() {
+    ceres::Problem::EvaluateOptions options;
+    options.apply_loss_function = false;
+    double half = HUGE_VAL;
+    problem_.Evaluate(options, &half, nullptr, nullptr, nullptr);
+    return 2 * half;
+  }
+
+  void solve(GraphSummary& summary) {
+    ceres::Solver::Options options;
+    options.linear_solver_type = options.sparse_linear_algebra_library_type == ceres::NO_SPARSE
+                                     ? ceres::DENSE_NORMAL_CHOLESKY
+                                     : ceres::SPARSE_NORMAL_CHOLESKY;
+    options.max_num_iterations = 500;
+    options.function_tolerance = 1e-9;
+    options.parameter_tolerance = 1e-12;
+    options.initial_trust_region_radius = 1e8;  // A long chain bends far more easily than any one edge does.
+    options.logging_type = ceres::SILENT;
+    ceres::Solver::Summary report;
+    ceres::Solve(options, &problem_, &report);
+    summary.iterations += std::max(0, static_cast<int>(report.iterations.size()) - 1);
+    summary.converged = report.termination_type == ceres::CONVERGENCE;
+  }
+
+  bool planar_;
+  std::vector<Eigen::Quaterniond> turns_;
+  std::vector<Vector6d> states_;
+  std::vector<ceres::LossFunctionWrapper*> losses_;  // The problem owns them.
+  ceres::Problem problem_;
+};
+
+}  // namespace
+
+GraphSummary optimize(PoseGraph& graph) {
+  for (const PoseGraph::Edge& edge : graph.edges) {
+    detail::require(edge.from != edge.to && std::max(edge.from, edge.to) < graph.vertices.size(),
+                    "an edge must join two different vertices");
+    detail::require(edge.measurement.allFinite() && edge.information.allFinite(), "an edge must be finite");
+  }
+  for (const PoseGraph::Vertex& vertex : graph.vertices)
+    detail::require(vertex.pose.allFinite(), "a vertex must be finite");
+  if (graph.edges.empty()) return {0, 0, 0, true};
+  Optimization optimization(graph);
+  const GraphSummary summary = optimization.run();
+  for (std::size_t i = 0; i < graph.vertices.size(); ++i) graph.vertices[i].pose = optimization.pose(i);
+  return summary;
+}
+
+}  // namespace mcreg::slam

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <mcreg/core/extent.h>
+#include <mcreg/core/pose.h>
+#include <mcreg/segmentation/ground.h>
+#include <mcreg/slam/drivability.h>
+
+namespace mcreg::detail {
+
+/// What one keyframe says about where a vehicle can go, in its levelled frame.
+struct Terrain {
+  Pose frame = Pose::Identity();  ///< Takes that frame into the sensor's.
+  double cell = 0;                ///< The edge that suits it.
+  std::vector<Eigen::Vector2f> obstacles, overhangs, ground;
+  std::vector<float> open_ranges;  ///< For each bearing, how far the ground was seen before any obstacle.
+};
+
+/// Nothing if the scan shows no ground.
+std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent, const GroundOptions& options,
+                                     const std::optional<Attitude>& attitude);
+
+struct PlacedTerrain {
+  const Terrain* terrain;
+  Pose pose;  ///< Of its sensor, in the world.
+};
+
+/// Thesis 6.3, in the levelled frame of the first part.
+slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts);
+
+}  // namespace mcreg::detail
