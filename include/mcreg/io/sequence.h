@@ -1,0 +1,57 @@
+#pragma once
+
+#include <mcreg/io/camera.h>
+#include <mcreg/slam/frame.h>
+
+#include <memory>
+#include <optional>
+
+namespace mcreg::io {
+
+/// How to read a folder.
+struct SequenceOptions {
+  std::optional<Camera> camera;     ///< For depth pictures; unset to read `camera.txt`.
+  double max_depth = 0;             ///< In metres; 0 for no limit.
+  std::vector<std::string> fields;  ///< Further fields of the clouds to offer as channels.
+};
+
+/// A folder of scans, read one at a time: TUM RGB-D, KITTI odometry, or clouds in natural order.
+class Sequence {
+ public:
+  /// A frame, and the memory that it views.
+  struct Loaded {
+    slam::Frame frame;                  ///< Valid while `owner` is.
+    std::shared_ptr<const void> owner;  ///< Holds the points.
+  };
+
+  /// Lists the scans. Throws FileError if there are none, or a list or calibration is broken.
+  explicit Sequence(const std::filesystem::path& folder, SequenceOptions options = {});
+
+  /// The number of scans.
+  std::size_t size() const { return entries_.size(); }
+  /// Whether the scans are depth pictures.
+  bool isDepthCamera() const { return depth_; }
+  /// The file that holds the points of scan `i`.
+  const std::filesystem::path& path(std::size_t i) const { return entries_.at(i).points; }
+  /// The time of scan `i` in seconds; a tenth of a second apart if the folder does not say.
+  double time(std::size_t i) const { return entries_.at(i).time; }
+  /// Reads scan `i`. Throws FileError.
+  Loaded read(std::size_t i) const;
+
+ private:
+  struct Entry {
+    std::filesystem::path points, picture;
+    double time;
+  };
+
+  void listDepthPictures(const std::filesystem::path& folder);
+  void listClouds(const std::filesystem::path& folder, const std::filesystem::path& times);
+  void addPictures(const std::filesystem::path& folder);
+
+  SequenceOptions options_;
+  bool depth_ = false;
+  std::optional<Eigen::Matrix<double, 3, 4>> projection_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace mcreg::io
