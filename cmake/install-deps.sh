@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Installs the packages that are missing, on Debian and Ubuntu. Elsewhere it lists what is needed.
+#   cmake/install-deps.sh [command | build | test | lint | fuzz | arm | docs]...     default: build
+set -euo pipefail
+
+command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev libpcl-dev libflann-dev liblz4-dev libboost-dev
+  libboost-program-options-dev nlohmann-json3-dev libpng-dev libjpeg-dev libjs-three)
+build=("${command[@]}" libceres-dev)
+packages=()
+for group in "${@:-build}"; do
+  case $group in
+    command) packages+=("${command[@]}") ;;
+    build) packages+=("${build[@]}") ;;
+    test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev git dpkg-dev file) ;;
+    lint) packages+=(clang-format clang-tidy libomp-dev shellcheck eslint node-typescript chromium) ;;
+    fuzz) packages+=("${build[@]}" clang libclang-rt-dev libomp-dev libgtest-dev libgmock-dev) ;;
+    arm) packages+=(g++-aarch64-linux-gnu qemu-user googletest libeigen3-dev libhwy-dev) ;;
+    docs) packages+=(doxygen) ;;
+    *) echo "install-deps.sh: there is no group \"$group\"" >&2 && exit 2 ;;
+  esac
+done
+
+if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+  echo "This is not Debian or Ubuntu. Make sure that you have what these packages hold:"
+  printf '%s\n' "${packages[@]}" | sort -u | sed 's/^/  /'
+  exit 0
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+done
+[ ${#missing[@]} -gt 0 ] || exit 0
+
+echo "Installing: ${missing[*]}"
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+[ "$(id -u)" -eq 0 ] || as_root=(sudo "${as_root[@]}")
+"${as_root[@]}" apt-get update
+"${as_root[@]}" apt-get install --yes --no-install-recommends "${missing[@]}"

@@ -1,0 +1,21 @@
+add_library(mcreg_simulator STATIC simulator/scene.cpp simulator/sensors.cpp simulator/worlds.cpp)
+mcreg_configure(mcreg_simulator)
+target_include_directories(mcreg_simulator PUBLIC .)
+target_link_libraries(mcreg_simulator PUBLIC mcreg::core)
+
+if(MCREG_BUILD_IO)
+  mcreg_add_executable(mcreg_simulate simulate.cpp)
+  target_link_libraries(mcreg_simulate PRIVATE mcreg_simulator mcreg::io)
+endif()
+
+if(MCREG_BUILD_EXAMPLES AND MCREG_BUILD_IO AND MCREG_BUILD_PCL)
+  foreach(name mcgicp color_gicp ccndt gsicp)
+    mcreg_add_executable(example_${name} ${name}.cpp)
+    target_link_libraries(example_${name} PRIVATE mcreg::mcreg mcreg::io)
+  endforeach()
+endif()
+
+if(MCREG_BUILD_EXAMPLES AND MCREG_BUILD_SLAM)
+  mcreg_add_executable(example_slam slam.cpp)
+  target_link_libraries(example_slam PRIVATE mcreg::slam mcreg_simulator)
+endif()

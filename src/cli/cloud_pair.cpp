@@ -1,0 +1,147 @@
+#include "cli/cloud_pair.h"
+
+#include <mcreg/channels/color.h>
+#include <mcreg/core/columns.h>
+#include <mcreg/io/poses.h>
+#include <mcreg/methods/align.h>
+#include <mcreg/methods/aligner.h>
+
+#include "io/text.h"
+
+namespace mcreg::cli {
+namespace {
+
+std::optional<Eigen::Matrix4d> poseFrom(const Arguments& arguments, const std::string& flag) {
+  return arguments.has(flag) ? std::optional(io::readPose(arguments.text(flag))) : std::nullopt;
+}
+
+std::optional<Prior> priorFrom(const Arguments& arguments) {
+  if (!arguments.has("prior") && !arguments.has("prior-sigma") && !arguments.has("prior-covariance"))
+    return std::nullopt;
+  if (!arguments.has("prior") || arguments.has("prior-sigma") == arguments.has("prior-covariance")) {
+    throw std::invalid_argument("--prior goes with one of --prior-sigma and --prior-covariance");
+  }
+  Options checked;
+  Prior& prior = checked.prior.emplace();
+  prior.pose = io::readPose(arguments.text("prior"));
+  if (arguments.has("prior-sigma")) {
+    const std::vector<double> sigma = arguments.numbers("prior-sigma", 2, 2);
+    if (std::min(sigma[0], sigma[1]) < 1e-12) throw std::invalid_argument("--prior-sigma must be above 0");
+    prior.covariance.diagonal() << Eigen::Vector3d::Constant(sigma[1] * detail::kDegree).cwiseAbs2(),
+        Eigen::Vector3d::Constant(sigma[0]).cwiseAbs2();
+    return prior;
+  }
+  prior.covariance = io::readCovariance(arguments.text("prior-covariance"));
+  try {
+    detail::validate(checked);
+  } catch (const std::invalid_argument& error) {
+    throw io::FileError(arguments.text("prior-covariance"), error.what());
+  }
+  return prior;
+}
+
+Words without(Words names, const Words& others) {
+  const auto listed = [&](const std::string& name) { return std::count(others.begin(), others.end(), name) > 0; };
+  names.erase(std::remove_if(names.begin(), names.end(), listed), names.end());
+  return names;
+}
+
+}  // namespace
+
+std::string describeChannels(Words names) {
+  const auto red = names.begin() + static_cast<std::ptrdiff_t>(detail::findColor(names));
+  if (red != names.end()) *names.erase(red, red + 2) = "colour";
+  return names.empty() ? "none" : joined(names, ", ");
+}
+
+Flags CloudPair::flags() {
+  return Flags{{"guess", "FILE", "the starting pose: a 4x4 or 3x4 matrix, or x y z qx qy qz qw"},
+               {"reference", "FILE", "the true pose, only to print the error"},
+               kReportFlag,
+               kJsonFlag} +
+         registrationFlags() +
+         Flags{{"source-attitude", "ROLL,PITCH", "gsicp: in degrees; default: from the ground"},
+               {"target-attitude", "ROLL,PITCH", "the same for the target"},
+               {"prior", "FILE", "a pose to fuse with the result, and the guess if there is no other"},
+               {"prior-sigma", "M,DEGREES", "its standard deviations in translation and rotation, or:"},
+               {"prior-covariance", "FILE", "its 6x6 covariance or the diagonal, rotation (radians) first"}};
+}
+
+CloudPair::CloudPair(const Arguments& arguments)
+    : paths_{arguments.operand(0), arguments.operand(1)},
+      options_(registrationOptions(arguments)),
+      guess_(poseFrom(arguments, "guess")),
+      reference_(poseFrom(arguments, "reference")) {
+  options_.prior = priorFrom(arguments);
+  options_.source_attitude = attitude(arguments, "source-attitude");
+  options_.target_attitude = attitude(arguments, "target-attitude");
+  for (int k = 0; k < 2; ++k) {
+    files_[k] = io::readCloud(paths_[k]);
+    views_[k] = files_[k].view(options_.channels.names);
+    if (ignoresChannels(arguments)) views_[k].channels.clear();
+  }
+  checkChannels();
+}
+
+void CloudPair::checkChannels() const {
+  for (int k = 0; k < 2; ++k) {
+    const Words missing = without(options_.channels.names, detail::channelNames(views_[k]));
+    if (missing.empty()) continue;
+    Words fields;
+    for (const io::Field& field : files_[k].fields) fields.push_back(field.name);
+    throw io::FileError(paths_[k], "it has no " + describeChannels(missing) + " for --channels; its fields are " +
+                                       joined(fields, ", "));
+  }
+}
+
+Words CloudPair::sharedChannels() const {
+  return detail::channelNames(detail::withChannels(target(), detail::channelNames(source())));
+}
+
+Result CloudPair::align(Method method) const {
+  Options options = options_;
+  options.method = method;
+  Result result = mcreg::align(source(), target(), options, guess_);
+  if (result.status == Status::NoChannels) {
+    throw io::FileError(paths_[target().channels.empty() && !source().channels.empty() ? 1 : 0],
+                        "it shares no colour or intensity with the other cloud, and " + nameOf(method) +
+                            " needs one: use --method mcgicp");
+  }
+  if (result.status == Status::TooFewPoints)
+    throw io::FileError(paths_[io::detail::startsWith(result.message, "the source") ? 0 : 1], result.message);
+  return result;
+}
+
+std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
+  Options options = options_;
+  options.method = method;
+  options.search_budget = 0;
+  std::vector<Eigen::Matrix4d> poses;
+  const auto watch = [&](const Eigen::Matrix4d& pose, std::vector<detail::Match>& /*matches*/) {
+    poses.push_back(pose);
+  };
+  const Result result = detail::Aligner().align(source(), target(), options, guess_, watch);
+  // CCNDT reports after each iteration, the others before.
+  method == Method::CCNDT ? static_cast<void>(poses.insert(poses.begin(), start())) : poses.push_back(result.transform);
+  return poses;
+}
+
+Words CloudPair::notes(const Result& result, Method method) const {
+  Words notes;
+  const bool uses_channels = method != Method::GICP && method != Method::GSICP;
+  const Words shared = sharedChannels();
+  for (int k = 0; k < 2; ++k) {
+    for (const std::string& note : files_[k].notes) notes.push_back(paths_[k] + ": " + note);
+    const Words alone = without(detail::channelNames(views_[k]), shared);
+    if (uses_channels && options_.channels.names.empty() && !alone.empty()) {
+      notes.push_back("only " + paths_[k] + " has " + describeChannels(alone) + ", so it is not used");
+    }
+  }
+  const Words idle = without(options_.channels.names.empty() ? shared : options_.channels.names, result.channels);
+  if ((method == Method::MCGICP || method == Method::CCNDT) && result.starts > 0 && !idle.empty()) {
+    notes.push_back("not used, being constant or mere noise: " + describeChannels(idle));
+  }
+  return notes;
+}
+
+}  // namespace mcreg::cli

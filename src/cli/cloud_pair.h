@@ -1,0 +1,50 @@
+#pragma once
+
+#include <mcreg/core/result.h>
+#include <mcreg/io/cloud_file.h>
+
+#include "cli/settings.h"
+
+namespace mcreg::cli {
+
+/// The two files that `align` and `compare` work on, with all that their flags say about them.
+class CloudPair {
+ public:
+  static Flags flags();
+  explicit CloudPair(const Arguments& arguments);
+  CloudPair(const CloudPair&) = delete;
+  CloudPair& operator=(const CloudPair&) = delete;
+
+  const Options& options() const { return options_; }
+  const io::CloudFile& sourceFile() const { return files_[0]; }
+  const CloudView& source() const { return views_[0]; }
+  const CloudView& target() const { return views_[1]; }
+  const Words& paths() const { return paths_; }
+  Eigen::Matrix4d start() const {
+    return guess_ ? *guess_ : options_.prior ? options_.prior->pose : Eigen::Matrix4d::Identity();
+  }
+  const std::optional<Eigen::Matrix4d>& reference() const { return reference_; }
+
+  /// Throws if the files are of no use to the method.
+  Result align(Method method) const;
+  /// The pose at each iteration of the first attempt. Watching slows it, so this is a run of its own.
+  std::vector<Eigen::Matrix4d> posesVisited(Method method) const;
+  Words sharedChannels() const;
+
+  /// What the user should know about how the files were read and used.
+  Words notes(const Result& result, Method method) const;
+
+ private:
+  void checkChannels() const;
+
+  Words paths_;
+  Options options_;
+  std::optional<Eigen::Matrix4d> guess_, reference_;
+  io::CloudFile files_[2];
+  CloudView views_[2];
+};
+
+/// "colour, intensity" for red, green, blue and intensity.
+std::string describeChannels(Words names);
+
+}  // namespace mcreg::cli

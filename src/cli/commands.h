@@ -1,0 +1,18 @@
+#pragma once
+
+#include "cli/arguments.h"
+
+namespace mcreg::cli {
+
+enum ExitCode { kTrusted = 0, kNotTrusted = 1, kBadInput = 2 };
+
+// Each takes the words after its name, and throws on bad usage or input.
+ExitCode runAlign(const Words& words);
+ExitCode runCompare(const Words& words);
+ExitCode runGround(const Words& words);
+ExitCode runInfo(const Words& words);
+ExitCode runOdometry(const Words& words);
+ExitCode runSlam(const Words& words);
+ExitCode runGraph(const Words& words);
+
+}  // namespace mcreg::cli

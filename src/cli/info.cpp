@@ -1,0 +1,78 @@
+#include <mcreg/methods/scan.h>
+
+#include "cli/cloud_pair.h"
+#include "cli/commands.h"
+#include "cli/summary.h"
+#include "cli/terminal.h"
+#include "io/formats.h"
+
+namespace mcreg::cli {
+namespace {
+
+// In the order of ScalarType.
+constexpr const char* kTypeNames[] = {"int8",   "uint8", "int16",  "uint16",  "int32",
+                                      "uint32", "int64", "uint64", "float32", "float64"};
+
+std::string describeRange(const io::CloudFile& file, const io::Field& field) {
+  if (field.count == 1 && &field == io::detail::findField(file, "rgb")) return "packed colour";
+  const Column column = io::detail::columnOf(file, field);
+  double low = HUGE_VAL, high = -HUGE_VAL;
+  for (std::size_t i = 0; i < file.size(); ++i) {
+    const double value = detail::valueAt(column, i);
+    if (std::isfinite(value)) low = std::min(low, value), high = std::max(high, value);
+  }
+  const int digits = field.type == ScalarType::Float32 ? 6 : 12;
+  return low > high    ? "no numbers"
+         : low == high ? "always " + significant(low, digits)
+                       : significant(low, digits) + " to " + significant(high, digits);
+}
+
+}  // namespace
+
+ExitCode runInfo(const Words& words) {
+  const Arguments arguments({"info",
+                             {"FILE"},
+                             "Shows how a cloud is read, and what `mcreg align` would use of it.",
+                             {},
+                             {"mcreg info scan.las"}},
+                            words);
+  const io::CloudFile file = io::readCloud(arguments.operand(0));
+  const CloudView view = file.view();
+  Eigen::AlignedBox3d box;
+  std::size_t valid = 0;
+  for (std::size_t i = 0; i < view.size; ++i) {
+    const Eigen::Vector3d p = detail::positionAt(view, i);
+    if (detail::isValid(p)) box.extend(p), ++valid;
+  }
+  const detail::Extent extent = detail::measureExtent(view);
+  const detail::Scan scan = detail::prepareScan(view, extent, detail::automaticVoxel(extent, {}), {});
+  Words used, idle;
+  for (std::size_t c = 0; c < view.channels.size(); ++c) {
+    (!scan.levels.empty() && scan.levels[0].model.useful[c] ? used : idle).push_back(view.channels[c].name);
+  }
+
+  const std::string organized = file.height > 1 ? ", organized as " + std::to_string(file.size() / file.height) +
+                                                      " x " + std::to_string(file.height)
+                                                : "";
+  TextRows rows = {
+      {"Format", file.format},
+      {"Points", std::to_string(file.size()) + ", of which " + std::to_string(valid) + " are valid" + organized}};
+  for (const io::Field& field : file.fields) {
+    const std::string count = field.count > 1 ? " x " + std::to_string(field.count) : "";
+    rows.push_back({"Field", field.name + " (" + kTypeNames[static_cast<int>(field.type)] + count +
+                                 "): " + describeRange(file, field)});
+  }
+  rows.push_back({"Extent", significant(box.sizes().x()) + " x " + significant(box.sizes().y()) + " x " +
+                                significant(box.sizes().z()) + (scan.planar ? ", a 2-D scan" : "")});
+  rows.push_back({"Voxel", scan.levels.empty() ? "none: the cloud " + scan.problem
+                                               : significant(scan.levels[0].voxel, 3) + ", which leaves " +
+                                                     std::to_string(scan.levels[0].size()) + " points"});
+  rows.push_back({"Channels", describeChannels(used) +
+                                  (idle.empty() ? "" : " (constant or mere noise: " + describeChannels(idle) + ")")});
+  if (file.pointTimes()) rows.push_back({"Times", "one for each point: odometry and SLAM would deskew it"});
+  for (const std::string& note : file.notes) rows.push_back({"Note", note});
+  printRows(rows);
+  return kTrusted;
+}
+
+}  // namespace mcreg::cli

@@ -1,0 +1,86 @@
+#include <mcreg/version.h>
+#include <pcl/console/print.h>
+
+#include <csignal>
+#include <iomanip>
+#include <iostream>
+
+#include "cli/commands.h"
+#include "cli/terminal.h"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace mcreg::cli {
+namespace {
+
+struct Command {
+  const char* name;
+  const char* purpose;
+  ExitCode (*run)(const Words&);
+};
+
+constexpr Command kCommands[] = {
+    {"align", "find the motion between two clouds, and say whether to trust it", runAlign},
+    {"compare", "run every method that applies to two clouds", runCompare},
+    {"ground", "label a LiDAR scan as ground, obstacles and overhangs", runGround},
+    {"info", "show a cloud's fields, extent and what would be used", runInfo},
+#ifdef MCREG_HAS_SLAM
+    {"odometry", "a trajectory and a map from a folder of scans", runOdometry},
+    {"slam", "the same with loop closures, a pose graph and a drivability map", runSlam},
+    {"graph", "optimize a g2o pose graph", runGraph},
+#endif
+};
+
+void printHelp(std::ostream& out) {
+  out << "mcreg aligns point clouds by shape, colour, intensity and the ground.\n\nUsage: mcreg COMMAND ...\n\n";
+  for (const Command& command : kCommands)
+    out << "  " << std::left << std::setw(10) << command.name << command.purpose << '\n';
+  out << "\nExamples:\n  mcreg align source.pcd target.pcd\n  mcreg align --help\n  mcreg --version\n\n"
+         "Exit status: 0 done and trusted, 1 a result that is not trusted, 2 bad usage or input.\n";
+}
+
+ExitCode dispatch(const Words& words) {
+  if (words.empty()) return printHelp(std::cerr), kBadInput;
+  if (words[0] == "help" && words.size() > 1) return dispatch({words[1], "--help"});
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") return printHelp(std::cout), kTrusted;
+  if (words[0] == "--version") return std::cout << "mcreg " MCREG_VERSION "\n", kTrusted;
+  Words names;
+  for (const Command& command : kCommands) {
+    if (words[0] == command.name) return command.run({words.begin() + 1, words.end()});
+    names.emplace_back(command.name);
+  }
+  names.insert(names.end(), {"--help", "--version"});
+  throw std::invalid_argument("there is no command \"" + words[0] + "\"" + suggest(words[0], names));
+}
+
+void setUpProcess() {
+  pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);  // A broken file gets our one message, not PCL's too.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));         // So that a limit on file size is an error that we report.
+#ifdef __GLIBC__
+  // Keep freed memory: in a run this short, having the kernel map it again takes a third of the time.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);   // NOLINT(concurrency-mt-unsafe)
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);  // NOLINT(concurrency-mt-unsafe)
+#endif
+}
+
+}  // namespace
+}  // namespace mcreg::cli
+
+int main(int argc, char** argv) {
+  using namespace mcreg::cli;  // NOLINT(google-build-using-namespace)
+  setUpProcess();
+  try {
+    const ExitCode code = dispatch({argv + 1, argv + argc});
+    if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+    return code;
+  } catch (const HelpShown&) {
+    return kTrusted;
+  } catch (const std::bad_alloc&) {
+    printMessage("the clouds do not fit in the memory that is available: use a larger --voxel");
+  } catch (const std::exception& error) {
+    printMessage(error.what());
+  }
+  return kBadInput;
+}

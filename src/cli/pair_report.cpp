@@ -1,0 +1,74 @@
+#include "cli/pair_report.h"
+
+#include <mcreg/core/statistics.h>
+#include <mcreg/search/kd_tree.h>
+
+#include "cli/terminal.h"
+
+namespace mcreg::cli {
+namespace {
+
+Coloring byResidual(const Points& points, const ChannelCloud& target, double full_scale) {
+  detail::Table queries(3, points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) queries.setVector(0, i, (points[i] - target.origin()).cast<float>());
+  std::vector<std::int32_t> matches(detail::padded(points.size()));
+  std::vector<float> squares(matches.size());
+  detail::KdTree(target.table())
+      .nearest(queries.rows(), {}, 0, points.size(), static_cast<float>(full_scale), matches.data(), squares.data());
+  Coloring coloring{
+      "residual",
+      {},
+      "the aligned source's distance from the target: blue 0 to red " + significant(full_scale, 2) + " or more"};
+  for (std::size_t i = 0; i < points.size(); ++i) coloring.colors.push_back(heat(std::sqrt(squares[i]) / full_scale));
+  return coloring;
+}
+
+/// A line for each direction of sliding, and a circle for each axis of turning.
+Points drawWeak(const Result& result) {
+  constexpr int kSegments = 48;
+  Points ends;
+  for (const Vector6d& direction : result.weak_directions) {
+    if (direction.tail<3>().norm() >= direction.head<3>().norm()) {
+      for (const double side : {-1.0, 1.0})
+        ends.emplace_back(result.center + side * result.radius * direction.tail<3>().normalized());
+      continue;
+    }
+    const Eigen::Vector3d axis = direction.head<3>().normalized();
+    for (int end = 0; end < 2 * kSegments; ++end) {
+      const int corner = (end + 1) / 2;
+      ends.emplace_back(result.center + Eigen::AngleAxisd(2 * detail::kPi * corner / kSegments, axis) *
+                                            axis.unitOrthogonal() * result.radius / 2);
+    }
+  }
+  return ends;
+}
+
+}  // namespace
+
+Report pairReport(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method) {
+  Report report(pair.paths()[0] + " onto " + pair.paths()[1], verdictOf(result) + ": " + result.message + ".",
+                result.trusted, arguments.commandLine());
+  report.addNotes(pair.notes(result, method));
+  TextRows facts = factsOf(result, pair.reference());
+  facts.insert(facts.begin(),
+               {"Method", nameOf(method) + (pair.options().preset == Preset::Paper ? ", as published" : "")});
+  report.addTable("Result", facts);
+  TextRows matrix(4);
+  for (int i = 0; i < 16; ++i) matrix[i / 4].push_back(fixed(result.transform(i / 4, i % 4), 6));
+  report.addTable("Transform, source into target", matrix);
+
+  const ChannelCloud source = thinned(pair.source()), target = thinned(pair.target());
+  const Points aligned = positionsOf(source, result.transform);
+  report.frame(target, !looksAlongZ(target));
+  std::vector<Coloring> colorings = channelColorings(source);
+  colorings.insert(colorings.begin(), {"cloud", {kOrange}, "source orange, target blue"});
+  if (result.voxel > 0) colorings.push_back(byResidual(aligned, target, 3 * result.voxel));
+  report.addCloud(aligned, colorings, pair.start() * detail::Pose(result.transform).inverse().matrix());
+  colorings = channelColorings(target);
+  colorings.insert(colorings.begin(), {"cloud", {kBlue}, ""});
+  report.addCloud(positionsOf(target), colorings);
+  report.addLines("weak directions", drawWeak(result), kRed);
+  return report;
+}
+
+}  // namespace mcreg::cli

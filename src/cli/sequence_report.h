@@ -1,0 +1,27 @@
+#pragma once
+
+#include <mcreg/io/poses.h>
+#include <mcreg/slam/pose_graph.h>
+
+#include "cli/report.h"
+
+namespace mcreg::cli {
+
+/// What `odometry` or `slam` made of a folder.
+struct SequenceRun {
+  io::Trajectory trajectory;
+  std::vector<std::pair<std::size_t, std::string>> doubted;  ///< Scans that were bridged, and why.
+  std::size_t keyframes = 0;
+  double seconds = 0;  ///< Reading files aside.
+  ChannelCloud map;
+  std::optional<slam::PoseGraph> graph;
+  slam::DrivabilityMap drivability;
+};
+
+/// The absolute and relative errors, as rows of facts. A reference with times is matched by them, and else by order.
+TextRows errorsAgainst(const io::Trajectory& estimate, const io::Trajectory& reference);
+
+/// The trajectory over the map, the graph's edges, the doubted scans and the drivability map.
+void drawSequence(const SequenceRun& run, bool z_is_up, Report& report);
+
+}  // namespace mcreg::cli

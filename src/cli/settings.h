@@ -1,0 +1,30 @@
+#pragma once
+
+#include <mcreg/methods/options.h>
+
+#include "cli/arguments.h"
+
+// From flags to the library's options.
+namespace mcreg::cli {
+
+/// In the order of Method.
+inline const Words kMethodNames = {"mcgicp", "gicp", "color-gicp", "color-icp", "ccndt", "gsicp"};
+inline const std::string& nameOf(Method method) { return kMethodNames[static_cast<std::size_t>(method)]; }
+
+inline const Flag kMethodFlag = {"method", "NAME", "mcgicp (default), gicp, color-gicp, color-icp, ccndt or gsicp"};
+inline const Flag kReportFlag = {"report", "FILE.html", "write a page that shows the result, and works offline"};
+inline const Flag kJsonFlag = {"json", nullptr, "print one JSON object, and nothing else, on standard output"};
+inline const Flag kThreadsFlag = {"threads", "N", "default: all cores; the result does not depend on it"};
+
+Flags groundFlags();
+GroundOptions groundOptions(const Arguments& arguments);
+std::optional<Attitude> attitude(const Arguments& arguments, const std::string& flag);
+
+/// What every command that registers scans takes, but for --method.
+Flags registrationFlags();
+Options registrationOptions(const Arguments& arguments);
+
+/// --channels none.
+bool ignoresChannels(const Arguments& arguments);
+
+}  // namespace mcreg::cli

@@ -1,0 +1,105 @@
+#include "cli/summary.h"
+
+#include <iostream>
+
+#include "cli/cloud_pair.h"
+#include "cli/terminal.h"
+
+namespace mcreg::cli {
+namespace {
+
+Json listOf(const Eigen::VectorXd& values) { return std::vector<double>(values.data(), values.data() + values.size()); }
+
+Json rowsOf(const Eigen::MatrixXd& matrix) {
+  Json rows = Json::array();
+  for (Eigen::Index r = 0; r < matrix.rows(); ++r) rows.push_back(listOf(matrix.row(r)));
+  return rows;
+}
+
+std::string describeWeak(const Vector6d& direction) {
+  const bool turns = direction.head<3>().norm() > direction.tail<3>().norm();
+  const Eigen::Vector3d axis = (turns ? direction.head<3>() : direction.tail<3>()).normalized();
+  return (turns ? "turning about (" : "sliding along (") + fixed(axis.x(), 2) + ", " + fixed(axis.y(), 2) + ", " +
+         fixed(axis.z(), 2) + ")";
+}
+
+std::string describe(double length, double angle) {
+  return significant(length, 3) + " and " + significant(angle / detail::kDegree, 3) + " degrees";
+}
+
+std::string percent(double share) { return fixed(100 * share, 0) + "%"; }
+
+}  // namespace
+
+std::string verdictOf(const Result& result) {
+  return result.trusted ? "Trusted" : std::string("Not trusted (") + toString(result.status) + ")";
+}
+
+std::string describeMotion(const Eigen::Matrix4d& motion) {
+  return describe(motion.topRightCorner<3, 1>().norm(), detail::rotationVector(motion.topLeftCorner<3, 3>()).norm());
+}
+
+std::string describeError(const Eigen::Matrix4d& pose, const Eigen::Matrix4d& reference) {
+  return describeMotion(detail::Pose(reference).inverse().matrix() * pose);
+}
+
+TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& reference) {
+  TextRows facts = {{"Motion", describeMotion(result.transform)}};
+  if (reference) facts.push_back({"Error", describeError(result.transform, *reference) + " from the reference"});
+  if (result.starts == 0) return facts;
+  const Vector6d variance = result.covariance.diagonal();
+  facts.push_back({"Uncertainty",
+                   describe(std::sqrt(variance.tail<3>().sum()), std::sqrt(variance.head<3>().sum())) + " (1 sigma)"});
+  facts.push_back(
+      {"Fit", "overlap " + percent(result.overlap) + ", rmse " + significant(result.rmse, 3) + ", surfaces agree " +
+                  percent(result.surface_agreement) +
+                  (result.channels.empty() ? "" : ", channels correlate " + fixed(result.channel_agreement, 2))});
+  facts.push_back({"Channels", describeChannels(result.channels)});
+  for (const Vector6d& direction : result.weak_directions) facts.push_back({"Weak", describeWeak(direction)});
+  facts.push_back({"Work", "voxel " + significant(result.voxel, 3) + ", " + std::to_string(result.iterations) +
+                               " iterations, " +
+                               (result.starts > 1 ? std::to_string(result.starts) + " starts, " : "") +
+                               fixed(result.time_ms, 1) + " ms"});
+  return facts;
+}
+
+Json toJson(const Result& result) {
+  Json weak = Json::array();
+  for (const Vector6d& direction : result.weak_directions) weak.push_back(listOf(direction));
+  return {{"transform", rowsOf(result.transform)},
+          {"status", toString(result.status)},
+          {"message", result.message},
+          {"converged", result.converged},
+          {"trusted", result.trusted},
+          {"iterations", result.iterations},
+          {"overlap", result.overlap},
+          {"rmse", result.rmse},
+          {"surface_agreement", result.surface_agreement},
+          {"channel_agreement", result.channel_agreement},
+          {"covariance", rowsOf(result.covariance)},
+          {"weak_directions", weak},
+          {"center", listOf(result.center)},
+          {"radius", result.radius},
+          {"costs", result.costs},
+          {"channels", result.channels},
+          {"voxel", result.voxel},
+          {"starts", result.starts},
+          {"time_ms", result.time_ms}};
+}
+
+void printRows(const TextRows& rows) {
+  std::vector<std::size_t> widths;
+  for (const Words& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
+  }
+  for (const Words& row : rows) {
+    for (std::size_t c = 0; c < row.size(); ++c) {
+      std::cout << printable(row[c]) << (c + 1 < row.size() ? std::string(widths[c] + 2 - row[c].size(), ' ') : "\n");
+    }
+  }
+}
+
+std::string dump(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+}  // namespace mcreg::cli
