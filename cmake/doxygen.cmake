@@ -1,0 +1,13 @@
+# The target `doxygen` writes the reference of the public interface to html/ in the build folder.
+find_package(Doxygen QUIET)
+if(DOXYGEN_FOUND)
+  set(DOXYGEN_EXCLUDE_SYMBOLS detail)
+  set(DOXYGEN_EXCLUDE_PATTERNS */impl/*)
+  set(DOXYGEN_STRIP_FROM_PATH include)
+  set(DOXYGEN_STRIP_FROM_INC_PATH include)
+  set(DOXYGEN_DISTRIBUTE_GROUP_DOC YES)
+  set(DOXYGEN_HAVE_DOT NO)
+  set(DOXYGEN_QUIET YES)
+  set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
+  doxygen_add_docs(doxygen include/mcreg)
+endif()

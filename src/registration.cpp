@@ -9,3 +9,6 @@ template class Registration<pcl::PointXYZRGB, pcl::PointXYZRGB>;
 template class Registration<pcl::PointXYZRGBA, pcl::PointXYZRGBA>;
 
 }  // namespace mcreg
+
+#define MCREG_DETAIL_DEFINE(Source, Target) MCREG_DETAIL_SPECIALIZE(, Source, Target, float)
+MCREG_DETAIL_COMMON_PAIRS(MCREG_DETAIL_DEFINE)

@@ -2,6 +2,7 @@
 
 #include <mcreg/channels/point_fields.h>
 #include <mcreg/methods/aligner.h>
+#include <mcreg/impl/mixed_point_types.hpp>
 
 #include <pcl/point_types.h>
 #include <pcl/registration/registration.h>
@@ -34,6 +35,16 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   void setInputSource(const typename PointCloudSource::ConstPtr& cloud) override;
   /// What is computed from the target is kept until the next call. A null pointer counts as an empty cloud.
   void setInputTarget(const typename PointCloudTarget::ConstPtr& cloud) override;
+
+  /// Aligns the source, from `guess`, and puts it into `output`: the base class's, for any two point types.
+  void align(PointCloudSource& output, const Matrix4& guess = Matrix4::Identity());
+
+  using Base::getFitnessScore;
+  /// The mean squared distance from the aligned source to the target, over the points for which it is at most
+  /// `max_squared_distance`: the base class's, for any two point types.
+  double getFitnessScore(double max_squared_distance = std::numeric_limits<double>::max()) {
+    return detail::fitnessScore(*this->input_, result_.transform, *this->tree_, max_squared_distance);
+  }
 
   /// Exchanges the clouds with all that was computed from them, and drops any indices. Odometry calls this, then sets
   /// the next source, so that each scan is prepared once.

@@ -27,8 +27,9 @@ Eigen::Isometry3d readViewpoint(RowReader& row) {
 Header readHeader(RowReader& row) {
   Header header;
   while (header.encoding.empty()) {
-    if (!row.nextWords()) throw FormatError("the PCD header has no DATA line: the file is truncated");
-    const std::string key = lowerCase(row.cells()[0]);
+    const std::string key = row.nextWords() ? lowerCase(row.cells()[0]) : "";
+    if (key != "data" && row.rest().empty())
+      throw FormatError("the PCD header has no DATA line: the file is truncated");
     if (key == "fields" || key == "columns" || key == "type") {
       (key == "type" ? header.types : header.names).assign(row.cells().begin() + 1, row.cells().end());
     } else if (key == "size" || key == "count") {

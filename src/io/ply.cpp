@@ -37,9 +37,9 @@ ScalarType typeOf(const RowReader& row, std::size_t cell) {
 std::vector<Element> readHeader(RowReader& row, std::string& encoding) {
   std::vector<Element> elements;
   for (;;) {
-    if (!row.nextWords()) throw FormatError("the PLY header has no end_header: the file is truncated");
-    const std::string key = lowerCase(row.cells()[0]);
+    const std::string key = row.nextWords() ? lowerCase(row.cells()[0]) : "";
     if (key == "end_header") return elements;
+    if (row.rest().empty()) throw FormatError("the PLY header has no end_header: the file is truncated");
     if (key == "format" && row.size() >= 2) {
       encoding = lowerCase(row.cells()[1]);
     } else if (key == "element" && row.size() == 3) {

@@ -111,14 +111,22 @@ class Neighborhood {
     const Sym2 omega = task_.channel_count > 0 ? weighChannels(neighbors, i, axes, shapes) : identity();
     const Vec3 &u = axes.axis[0], &v = axes.axis[1], &normal = axes.axis[2];
     const Sym3 covariance = outer(u, omega.uu * u + omega.uv * v) + outer(v, omega.uv * u + omega.vv * v) +
-                            outer(normal, all(task_.epsilon) * normal);
+                            outer(normal, thickness(axes) * normal);
     storeSym(covariance, shapes.fromRow(kCovarianceRow), i);
     store3(normal, shapes.fromRow(kNormalRow), i);
     store(axes.variance[2], shapes[kRoughnessRow] + i);
+    store(axes.variance[0], shapes[kSpanRow] + i);
     store(task_.curves ? all(1) : axes.variance[1] / (axes.variance[0] + all(1e-30F)), shapes[kBreadthRow] + i);
   }
 
  private:
+  /// ε. The plane through one ring of a LiDAR is set by the noise along its rays; believing it pins ring to ring.
+  HWY_INLINE Floats thickness(const Axes& axes) const {
+    if (task_.least_width == 0) return all(task_.epsilon);
+    const Floats lack = hn::Max(zero(), all(1) - axes.variance[1] / all(task_.least_width));
+    return hn::MulAdd(lack * lack, all(1 - task_.epsilon), all(task_.epsilon));
+  }
+
   static HWY_INLINE Sym2 identity() { return {all(1), zero(), all(1)}; }
 
   HWY_INLINE Axes fitPlane(RowsOf<const std::int32_t> neighbors) {

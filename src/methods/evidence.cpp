@@ -9,6 +9,7 @@ namespace {
 using Eigen::Matrix3f;
 using Eigen::Vector3f;
 
+constexpr float kDenseSpan = 4;  // Square voxels: the neighbours' variance is under 2 where every voxel is filled.
 constexpr float kReach = 3;      // Voxels within which a point is expected to fit the other cloud.
 constexpr float kOverlap = 1.5;  // Voxels within which it lies on it.
 
@@ -96,9 +97,11 @@ class Examination {
     if (a.dot(b) < 0) a = -a;
     const float tolerance = source_.shapes[kRoughnessRow][i] + target_.shapes[kRoughnessRow][j] + square(0.2F * voxel_);
     fit = std::exp(-0.5F * square(d.dot(a + b) / 2) / tolerance);
-    // Points on a line, such as one ring of a LiDAR, fix no normal.
+    // Points on a line, such as one ring of a LiDAR, fix no normal. Nor do sparse ones: two rings that meet in a corner
+    // make a plane that is not there, and that moves with the sensor.
     const float breadth = std::min(source_.shapes[kBreadthRow][i], target_.shapes[kBreadthRow][j]);
-    const float weight = std::min(1.0F, breadth / 0.1F);
+    const float span = std::max(source_.shapes[kSpanRow][i], target_.shapes[kSpanRow][j]) / square(voxel_);
+    const float weight = std::min(1.0F, breadth / 0.1F) * square(kDenseSpan / std::max(span, kDenseSpan));
     return {weight / 2 * (a * a.transpose() + b * b.transpose()), weight * fit * a * b.transpose()};
   }
 

@@ -109,8 +109,9 @@ void GicpCost::fitGeometry() {
   for (const std::uint32_t i : sample_) {
     if (matches_.indices[i] != kNoMatch) squares.push_back(pairs_[kMahalanobisRow][i]);
   }
-  // Centroids of the same surface lie a good part of a voxel apart, even when the noise is nil.
-  const auto floor = static_cast<float>(square(0.3 * voxel_));
+  // Even with no noise, centroids lie a twentieth of a voxel off each other's planes; dᵀ M d counts that over 2ε.
+  const double epsilon = settings_.point_to_point ? kEpsilon : target_.epsilon;
+  const auto floor = static_cast<float>(square(0.05 * voxel_) / (2 * epsilon));
   kernel_ = RobustKernel::cauchy(std::max(robustVariance(squares), floor), kCauchyWidth);
 }
 

@@ -14,6 +14,9 @@ SurfaceSettings surfaceSettings(const Options& options) {
   if (options.preset == Preset::Default) {
     settings.neighbors = 16;
     settings.omega_floor = 0.05F;  // A lone voxel of its colour is still only somewhere within a voxel.
+    settings.least_width = 0.3F;
+    // Within the plane, matches only pull one sampling pattern onto the other; the channels know better.
+    settings.epsilon = 1e-4F;
     settings.noise.drop_white = true;
   }
   if (options.neighbors > 0) settings.neighbors = options.neighbors;

@@ -53,9 +53,9 @@ Attempt attempt(const Pairing& pair, const Pose& start, Start distance) {
   return result;
 }
 
-/// Replaces `best` by what a wide search finds, if that fits better, and doubts it if another pose fits as well.
-void searchFurther(const Pairing& pair, const Pose& guess, Attempt& best) {
-  const std::vector<Candidate> candidates = searchWidely(pair, guess, pair.options.search_budget);
+/// Replaces `best` by the answer from one of the candidates, if that fits better, and doubts it if another fits as
+/// well.
+void reconsider(const Pairing& pair, const std::vector<Candidate>& candidates, Attempt& best) {
   std::vector<Attempt> attempts;
   attempts.push_back(std::move(best));
   for (const Candidate& candidate : candidates) {
@@ -79,6 +79,23 @@ void searchFurther(const Pairing& pair, const Pose& guess, Attempt& best) {
       best.verdict.message = "another pose fits about as well: the scene repeats itself";
     }
   }
+}
+
+/// Returns the number of further starts. An answer that passed its checks narrowly is looked at again too.
+int searchIfDoubtful(const Pairing& pair, const Pose& guess, Attempt& best) {
+  constexpr double kAmpleOverlap = 0.4, kAmpleAgreement = 0.65;
+  const int budget = pair.paper() ? 0 : pair.options.search_budget;
+  int starts = 0;
+  if (budget > 0 &&
+      (pair.options.always_search || best.verdict.status != Status::Ok || best.evidence.overlap < kAmpleOverlap)) {
+    reconsider(pair, searchWidely(pair, guess, budget), best);
+    starts += budget;
+  }
+  if (budget > 0 && best.evidence.overlap > kAmpleOverlap && best.evidence.surface_agreement < kAmpleAgreement) {
+    reconsider(pair, searchWithoutParts(pair, best.pose()), best);
+    starts += kParts;
+  }
+  return starts;
 }
 
 /// Solves again without moving along the directions that the data leaves free, so that there the guess stands.
@@ -111,13 +128,11 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
   const Pose start = options.method == Method::GSICP ? planarPart(pair.toLocal(guess)) : pair.toLocal(guess);
 
   Attempt best = attempt(pair, start, Start::Far);
-  const bool search =
-      !pair.paper() && options.search_budget > 0 && (options.always_search || best.verdict.status != Status::Ok);
-  if (search) searchFurther(pair, start, best);
+  const int further_starts = searchIfDoubtful(pair, start, best);
   if (!pair.paper() && best.verdict.status == Status::Degenerate) holdWeakDirections(pair, start, best);
 
   Result result = report(pair, best);
-  result.starts = 1 + (search ? options.search_budget : 0);
+  result.starts = 1 + further_starts;
   return result;
 }
 

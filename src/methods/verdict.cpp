@@ -8,7 +8,7 @@ constexpr double kLeastOverlap = 0.15;
 constexpr double kLeastSurfaceAgreement = 0.55;
 constexpr double kLeastChannelAgreement = 0.13;
 constexpr double kLeastConsistency = 0.06;
-constexpr double kDecisiveConsistency = 0.25;
+constexpr double kDecisiveConsistency = 0.22;
 
 std::string percent(double share) { return std::to_string(std::lround(100 * share)) + "%"; }
 
@@ -47,7 +47,9 @@ Verdict judge(const Evidence& evidence, const Steps& basis, bool converged) {
                 " directions of motion",
             weak};
   }
-  if (consistency({structure, support}, evidence.motion, basis) < kLeastConsistency && !shapesDecide(evidence, basis)) {
+  // Shapes that agree only in part are enough where the texture agrees as well.
+  if (!(evidence.textured && consistency({structure, support}, evidence.motion, basis) > kLeastConsistency) &&
+      !shapesDecide(evidence, basis)) {
     return {Status::SurfacesDisagree, kTornMessage, weak};
   }
   if (!converged) return {Status::IterationLimit, "the pose was still changing at the iteration cap", weak};

@@ -27,6 +27,22 @@ Pose scatteredStart(const Pairing& pair, const Pose& guess, int index, int budge
   return pair.freedom.apply(guess, step);
 }
 
+Candidate scored(const Pairing& pair, const Pose& pose, std::size_t level) {
+  return {pose, examine(pair.source.levels[level], pair.target.levels[level], pose, 512).score()};
+}
+
+/// Strikes out the matches of the points that lie farthest along `direction`: two fifths, to be sure of a third.
+MatchFilter withoutEnd(const Surface& sample, const Eigen::Vector3f& direction) {
+  std::vector<float> places(sample.size());
+  for (std::size_t i = 0; i < sample.size(); ++i) places[i] = direction.dot(sample.positions().vector(0, i));
+  return [direction, cut = quantile(places, 0.6)](const Surface& source, const Surface& /*target*/,
+                                                  const Pose& /*pose*/, Matches& matches) {
+    for (std::size_t i = 0; i < source.size(); ++i) {
+      if (direction.dot(source.positions().vector(0, i)) > cut) matches.indices[i] = kNoMatch;
+    }
+  };
+}
+
 void keepBest(const Pairing& pair, std::size_t level, std::size_t count, std::vector<Candidate>& candidates) {
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const auto& a, const auto& b) { return a.score > b.score; });
@@ -40,8 +56,9 @@ void keepBest(const Pairing& pair, std::size_t level, std::size_t count, std::ve
 
 }  // namespace
 
-Pose settle(const Pairing& pair, const Pose& start, std::size_t level) {
-  GicpCost cost(pair.source.levels[level], pair.target.levels[level], {3 * pair.voxel(level), true, true, false, {}});
+Pose settle(const Pairing& pair, const Pose& start, std::size_t level, const MatchFilter& filter) {
+  GicpCost cost(pair.source.levels[level], pair.target.levels[level],
+                {3 * pair.voxel(level), true, true, false, filter});
   return minimize(cost, start, pair.freedom, pair.stopAt(0.05 * pair.voxel(level), 12, 2)).pose;
 }
 
@@ -56,12 +73,24 @@ std::vector<Candidate> searchWidely(const Pairing& pair, const Pose& guess, int 
   for (int i = 0; i < budget; ++i) candidates[i].pose = scatteredStart(pair, guess, i, budget);
   std::size_t survivors = 12;
   for (std::size_t level = coarsest + 1; level-- > finest; survivors /= 3) {
-    parallelFor(candidates.size(), [&](std::size_t i) {
-      const Pose pose = settle(pair, candidates[i].pose, level);
-      candidates[i] = {pose, examine(pair.source.levels[level], pair.target.levels[level], pose, 512).score()};
-    });
+    parallelFor(candidates.size(),
+                [&](std::size_t i) { candidates[i] = scored(pair, settle(pair, candidates[i].pose, level), level); });
     keepBest(pair, level, std::max<std::size_t>(survivors, 3), candidates);
   }
+  return candidates;
+}
+
+std::vector<Candidate> searchWithoutParts(const Pairing& pair, const Pose& answer) {
+  const std::size_t coarsest = std::min<std::size_t>(pair.levels() - 1, 2), finest = pair.levels() > 3 ? 1 : 0;
+  std::vector<Candidate> candidates(kParts);
+  parallelFor(candidates.size(), [&](std::size_t i) {
+    const Eigen::Vector3f direction = (i % 2 == 0 ? 1.0F : -1.0F) * Eigen::Vector3f::Unit(static_cast<int>(i / 2));
+    const MatchFilter filter = withoutEnd(pair.source.levels[coarsest], direction);
+    Pose pose = answer;
+    for (std::size_t level = coarsest + 1; level-- > finest;) pose = settle(pair, pose, level, filter);
+    candidates[i] = scored(pair, pose, finest);
+  });
+  keepBest(pair, finest, 3, candidates);
   return candidates;
 }
 

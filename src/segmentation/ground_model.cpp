@@ -54,7 +54,7 @@ std::vector<GroundModel::Prototype> GroundModel::lowestPoints() const {
   const PlainPose to_level = plain(to_level_);
   forEachChunk(scan_.size, part_size, [&](Chunk part) {
     std::vector<Prototype>& lowest = parts[part.index];
-    lowest.assign(grid_.size() + 1, {0, kEmpty});
+    lowest.assign(grid_.size() + 1, {0, kEmpty, -kEmpty});
     alignas(64) float points[3][kBlockSize] = {};
     Block block{};
     for (std::size_t done = 0; done < part.count; done += kBlockSize) {
@@ -62,13 +62,13 @@ std::vector<GroundModel::Prototype> GroundModel::lowestPoints() const {
       readPositions(scan_, part.first + done, count, sensor_, {points[0], kBlockSize});
       kernels::binPolar(to_level, grid_, {points[0], kBlockSize}, count, block.ranges, block.bins);
       for (std::size_t i = 0; i < count; ++i) {
-        if (points[2][i] < lowest[block.bins[i]].z) lowest[block.bins[i]] = {block.ranges[i], points[2][i]};
+        lowest[block.bins[i]].include({block.ranges[i], points[2][i], points[2][i]});
       }
     }
   });
   for (std::size_t part = 1; part < parts.size(); ++part) {  // The first of equals wins, however the scan was cut.
     for (std::size_t bin = 0; bin < parts[0].size(); ++bin) {
-      if (parts[part][bin].z < parts[0][bin].z) parts[0][bin] = parts[part][bin];
+      parts[0][bin].include(parts[part][bin]);
     }
   }
   return std::move(parts[0]);
@@ -80,8 +80,8 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
                             const GroundOptions& options) {
   constexpr float kRelief = 0.7F;        // Metres: σ_f.
   constexpr float kLargestSigma = 0.6F;  // Metres: beyond this the model is not sure enough.
-  // Standard deviations: obstacles raise prototypes far more often than echoes lower them.
-  constexpr float kAbove = 1.25F, kBelow = 3;
+  // Standard deviations. Where something stands in a bin, its lowest point is often not the ground but a part of it.
+  constexpr float kTolerance = 3, kUnderObstacle = 1.25F;
 
   const auto unit = static_cast<float>(unit_);
   const auto bearing = static_cast<float>(2 * kPi * ((sector + 0.5) / grid_.sectors - 0.5));
@@ -104,9 +104,14 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
   for (bool grew = true; grew;) {
     grew = false;
     for (Eigen::Index site = 1; site < sites; ++site) {
-      if (inlier[site] || process.variance(site) > square(kLargestSigma)) continue;
+      if (inlier[site]) continue;
       const float surprise = process.surprise(site, heights[site]);
-      if (surprise > kAbove || surprise < -kBelow) continue;
+      const Prototype& bin = prototypes[rings[site]];
+      const bool flat = bin.top - bin.z < threshold_;
+      // Where the model is unsure, nearly anything would pass; a flat bin close to the prediction still may.
+      const bool close = flat && std::abs(heights[site] - process.mean(site)) < 0.01F * ranges[site];
+      if (process.variance(site) > square(kLargestSigma) && !close) continue;
+      if (surprise > (flat ? kTolerance : kUnderObstacle) || surprise < -kTolerance) continue;
       process.observe(site, heights[site]);
       inlier[site] = grew = true;
     }

@@ -20,7 +20,8 @@ enum ShapeRow : std::size_t {
   kNormalRow = 6,      ///< A unit vector.
   kRoughnessRow = 9,   ///< The neighbours' variance along the normal.
   kBreadthRow = 10,    ///< Their second variance over their first: 0 on a line, 1 on an area or upright curve.
-  kGradientRow = 11,   ///< For each channel, its gradient in the tangent plane; zero where unknown.
+  kSpanRow = 11,       ///< Their first variance.
+  kGradientRow = 12,   ///< For each channel, its gradient in the tangent plane; zero where unknown.
 };
 
 struct ShapeTask {
@@ -33,7 +34,8 @@ struct ShapeTask {
   int gradient_neighbors;  ///< The nearest of them, for the gradients.
   float epsilon;
   float omega_floor;
-  bool curves;  ///< The points lie on curves in the xy plane: each stands for an upright surface.
+  float least_width;  ///< Neighbours whose second variance is below this lie on a line, and get a looser normal.
+  bool curves;        ///< The points lie on curves in the xy plane: each stands for an upright surface.
 };
 
 namespace kernels {

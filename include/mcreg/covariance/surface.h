@@ -12,6 +12,7 @@ struct SurfaceSettings {
   int neighbors = 20;
   float epsilon = kEpsilon;
   float omega_floor = kEpsilon;
+  float least_width = 0;  ///< In voxels; see ShapeTask.
   bool curves = false;
   NoiseSettings noise;
 };
@@ -19,6 +20,7 @@ struct SurfaceSettings {
 /// For points on curves in the xy plane. A few neighbours along a curve reach as far as many on a surface.
 inline SurfaceSettings forCurves(SurfaceSettings settings) {
   settings.curves = true;
+  settings.least_width = 0;
   settings.neighbors = 6;
   return settings;
 }
@@ -26,6 +28,7 @@ inline SurfaceSettings forCurves(SurfaceSettings settings) {
 /// A downsampled cloud at one scale, with all that matching needs. Every table is in the tree's order.
 struct Surface {
   double voxel = 0;  ///< The grid's edge, or the points' spacing if that is larger: the unit of every threshold.
+  float epsilon = kEpsilon;
   KdTree tree;
   Table channels;
   Table shapes;  ///< See ShapeRow.
@@ -88,7 +91,9 @@ inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
                        std::min(k, kGradientNeighbors),
                        settings.epsilon,
                        settings.omega_floor,
+                       square(settings.least_width * static_cast<float>(surface.voxel)),
                        settings.curves};
+  surface.epsilon = settings.epsilon;
   surface.shapes = Table(kGradientRow + 3 * n, surface.size());
   forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
     TableOf<std::int32_t> neighbors(k, chunk.count);
@@ -102,8 +107,8 @@ inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
 inline void writeEigenvalues(const Surface& surface, float weight, Rows out) {
   const ConstRows c = surface.shapes.rows().fromRow(kCovarianceRow);
   for (std::size_t i = 0; i < surface.size(); ++i) {
-    const float sum = c[0][i] + c[3][i] + c[5][i] - kEpsilon;
-    const float squares = square(c[0][i]) + square(c[3][i]) + square(c[5][i]) - square(kEpsilon) +
+    const float sum = c[0][i] + c[3][i] + c[5][i] - surface.epsilon;
+    const float squares = square(c[0][i]) + square(c[3][i]) + square(c[5][i]) - square(surface.epsilon) +
                           2 * (square(c[1][i]) + square(c[2][i]) + square(c[4][i]));
     const float gap = std::sqrt(std::max(0.0F, 2 * squares - sum * sum));
     out[0][i] = weight * (sum + gap) / 2;

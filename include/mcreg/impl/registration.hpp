@@ -36,6 +36,19 @@ void Registration<S, T, Scalar>::setInputTarget(const typename PointCloudTarget:
 }
 
 template <typename S, typename T, typename Scalar>
+void Registration<S, T, Scalar>::align(PointCloudSource& output, const Matrix4& guess) {
+  if constexpr (std::is_same_v<S, T>) {
+    Base::align(output, guess);
+  } else {
+    if (std::exchange(this->target_cloud_updated_, false) && !this->force_no_recompute_)
+      this->tree_->setInputCloud(this->target_);
+    pcl::PCLBase<S>::initCompute();
+    output = chosen_indices_ ? PointCloudSource(*this->input_, *this->indices_) : *this->input_;
+    computeTransformation(output, guess);
+  }
+}
+
+template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::swapClouds(typename PointCloudSource::ConstPtr source,
                                             typename PointCloudTarget::ConstPtr target) {
   if (!prepared_indices_.empty()) aligner_.forgetSource();

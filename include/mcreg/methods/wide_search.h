@@ -14,8 +14,14 @@ struct Candidate {
 /// Returns the distinct poses that are left, best first.
 std::vector<Candidate> searchWidely(const Pairing& pair, const Pose& guess, int budget);
 
+inline constexpr int kParts = 6;  ///< Both ends of each axis.
+
+/// Something that has moved can drag `answer` to a compromise that fits neither it nor the rest. These are the poses
+/// that the rest gives without each outer third of the source, in turn.
+std::vector<Candidate> searchWithoutParts(const Pairing& pair, const Pose& answer);
+
 /// Where the surfaces of one level pull the pose from `start`, by the robust GICP cost with its channel residual.
-Pose settle(const Pairing& pair, const Pose& start, std::size_t level);
+Pose settle(const Pairing& pair, const Pose& start, std::size_t level, const MatchFilter& filter = {});
 
 /// Whether two poses differ by more than the matching could make up.
 bool areDistinct(const Pairing& pair, const Pose& a, const Pose& b, std::size_t level);

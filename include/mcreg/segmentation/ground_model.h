@@ -38,7 +38,13 @@ class GroundModel {
 
  private:
   struct Prototype {
-    float range, z;
+    float range, z;  ///< Of the bin's lowest point.
+    float top;       ///< The z of its highest.
+
+    void include(const Prototype& other) {
+      if (other.z < z) range = other.range, z = other.z;
+      top = std::max(top, other.top);
+    }
   };
 
   std::vector<Prototype> lowestPoints() const;

@@ -1,0 +1,97 @@
+// Agreement with independent implementations: PCL's GICP, FLANN, and PCL's file readers and writers.
+#include <mcreg/io/pcl.h>
+#include <mcreg/search/kd_tree.h>
+#include <pcl/io/pcd_io.h>
+#include <pcl/io/ply_io.h>
+#include <pcl/point_types.h>
+#include <pcl/registration/gicp.h>
+
+#include <flann/flann.hpp>
+
+#include "adapters/pcl_clouds.h"
+#include "support/files.h"
+
+namespace mcreg::test {
+namespace {
+
+TEST(Oracle, OurGicpAgreesWithPcls) {
+  const Pair pair = cameraPair(sim::room(), kDeskView, sim::pose(0.02, -0.04, 0.02, 2, 1, 1), 1, {80, 60});
+  pcl::GeneralizedIterativeClosestPoint<pcl::PointXYZ, pcl::PointXYZ> theirs;
+  theirs.setMaxCorrespondenceDistance(0.2);
+  theirs.setTransformationEpsilon(1e-6), theirs.setRotationEpsilon(1e-6);
+  theirs.setInputSource(toPcl<pcl::PointXYZ>(pair.source)), theirs.setInputTarget(toPcl<pcl::PointXYZ>(pair.target));
+  pcl::PointCloud<pcl::PointXYZ> output;
+  theirs.align(output);
+
+  Options options = optionsFor(Method::GICP, Preset::Paper, 1e-4);  // A voxel for each point.
+  options.max_distance = 0.2;
+  EXPECT_TRUE(
+      isRight(align(pair, options), detail::rigidPose(theirs.getFinalTransformation().cast<double>()), 3e-4, 0.01));
+}
+
+TEST(Oracle, OurSearchAgreesWithFlann) {
+  constexpr std::size_t kSize = 4000;
+  for (const std::size_t features : {0, 3, 9}) {
+    const ChannelCloud points = randomCloud(kSize, features, 1), queries = randomCloud(kSize, features, 2);
+    const auto interleaved = [](const detail::Table& table) {
+      std::vector<float> values(table.size() * table.height());
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] = table[i % table.height()][i / table.height()];
+      return values;
+    };
+    std::vector<float> data = interleaved(points.table()), asked = interleaved(queries.table());
+    flann::KDTreeSingleIndex<flann::L2_Simple<float>> index({data.data(), kSize, 3 + features});
+    index.buildIndex();
+    std::vector<std::vector<std::size_t>> expected;
+    std::vector<std::vector<float>> expected_squares;
+    index.knnSearch({asked.data(), kSize, 3 + features}, expected, expected_squares, 1,
+                    flann::SearchParams(flann::FLANN_CHECKS_UNLIMITED));
+
+    detail::KdTree tree(points.table());
+    tree.setFeatures(points.table().select(tree.order(), 3, features));
+    std::vector<std::int32_t> found(kSize);
+    std::vector<float> squares(kSize);
+    tree.nearest(queries.table().rows(), queries.table().rows().fromRow(3), features, kSize, HUGE_VALF, found.data(),
+                 squares.data());
+    for (std::size_t i = 0; i < kSize; ++i) ASSERT_EQ(tree.order()[found[i]], expected[i][0]);
+  }
+}
+
+using OracleFiles = WithFiles;
+using Colored = pcl::PointCloud<pcl::PointXYZRGB>;
+
+void expectSame(const Colored& a, const Colored& b) {
+  ASSERT_EQ(a.size(), b.size());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    ASSERT_TRUE(a[i].getVector3fMap().isApprox(b[i].getVector3fMap(), 1e-6F));
+    ASSERT_EQ(a[i].getRGBVector3i(), b[i].getRGBVector3i());
+  }
+}
+
+TEST_F(OracleFiles, WeReadWhatPclWritesAndItReadsWhatWeWrite) {
+  const Colored cloud =
+      *toPcl<pcl::PointXYZRGB>(sim::DepthCamera{40, 30}.scan(sim::room(), sim::camera(kDeskView), 1).cloud);
+  const auto path = [&](const char* name) { return (folder_ / name).string(); };
+  pcl::io::savePCDFileASCII(path("a.pcd"), cloud), pcl::io::savePCDFileBinary(path("b.pcd"), cloud),
+      pcl::io::savePCDFileBinaryCompressed(path("c.pcd"), cloud);
+  pcl::io::savePLYFileASCII(path("d.ply"), cloud), pcl::io::savePLYFileBinary(path("e.ply"), cloud);
+  for (const char* name : {"a.pcd", "b.pcd", "c.pcd", "d.ply", "e.ply"})
+    expectSame(*io::loadPointCloud<pcl::PointXYZRGB>(path(name)), cloud);
+
+  const io::CloudFile ours = io::toCloudFile(viewOf(cloud));
+  io::writeFiles({io::encodeCloud(path("f.pcd"), ours), io::encodeCloud(path("g.ply"), ours)});
+  Colored from_pcd, from_ply;
+  pcl::io::loadPCDFile(path("f.pcd"), from_pcd), pcl::io::loadPLYFile(path("g.ply"), from_ply);
+  expectSame(from_pcd, cloud), expectSame(from_ply, cloud);
+}
+
+TEST_F(OracleFiles, TypedLoadingConvertsDoublesAndIntegerIntensity) {
+  std::string text = "VERSION 0.7\nFIELDS x y z intensity\nSIZE 8 8 8 2\nTYPE F F F U\nPOINTS 6\nDATA ascii\n";
+  for (int i = 0; i < 6; ++i) text += "1.5 2.5 3.5 40000\n";
+  const pcl::PointXYZI point = io::loadPointCloud<pcl::PointXYZI>(write("a.pcd", text))->back();
+  EXPECT_EQ(point.getVector3fMap(), Eigen::Vector3f(1.5F, 2.5F, 3.5F));
+  EXPECT_EQ(point.intensity, 40000);
+  EXPECT_THROW(io::loadPointCloud<pcl::PointXYZI>(write("b.pcd", "")), io::FileError);
+}
+
+}  // namespace
+}  // namespace mcreg::test

@@ -1,0 +1,63 @@
+#include <mcreg/io/maps.h>
+
+#include "cli/command.h"
+
+namespace mcreg::test {
+namespace {
+
+TEST_F(Command, SlamWritesEverythingAndTheReferenceChangesNothing) {
+  saveDrive(20);
+  const Outcome outcome = run("slam drive --method gsicp --out a/b --reference truth.txt");
+  ASSERT_EQ(outcome.code, 0) << outcome.errors;
+  EXPECT_EQ(outcome.errors, "");  // No progress bar without a terminal.
+  EXPECT_THAT(outcome.out, testing::AllOf(HasSubstr("Absolute error"), HasSubstr("Relative error")));
+  const io::Trajectory kitti = io::readTrajectory(folder_ / "a/b/poses_kitti.txt"),
+                       tum = io::readTrajectory(folder_ / "a/b/poses_tum.txt");
+  ASSERT_EQ(kitti.poses.size(), 20U);
+  EXPECT_TRUE(kitti.poses[0].isIdentity(1e-12));
+  EXPECT_TRUE(isNear(tum.poses.at(19), sim::pose(19, 0, 0), 0.1, 0.2));
+  EXPECT_GT(io::readCloud(folder_ / "a/b/map.pcd").size(), 10000U);
+  EXPECT_THAT(read("a/b/drivability.yaml"), HasSubstr("drivability.pgm"));
+  const nlohmann::json again = run("graph a/b/graph.g2o --out again.g2o --json").json();
+  EXPECT_NEAR(again["initial_chi2"].get<double>(), again["final_chi2"].get<double>(), 0.05);
+  EXPECT_TRUE(io::readG2o(folder_ / "again.g2o").planar);
+  run("slam drive --method gsicp --out c");
+  EXPECT_EQ(read("c/poses_kitti.txt"), read("a/b/poses_kitti.txt"));
+}
+
+TEST_F(Command, ACorruptScanIsNamedAndSkipped) {
+  saveDrive(8);
+  write("drive/scan5.pcd", read("drive/scan5.pcd").substr(0, 5000));
+  const Outcome outcome = run("odometry drive --out out");
+  EXPECT_EQ(outcome.code, 0);
+  EXPECT_THAT(outcome.errors, testing::AllOf(HasSubstr("scan5.pcd"), HasSubstr("truncated")));
+  const io::Trajectory found = io::readTrajectory(folder_ / "out/poses_kitti.txt");
+  for (int i = 0; i < 8; ++i) EXPECT_TRUE(isNear(found.poses.at(i), sim::pose(i, 0, 0), 0.03, 0.1));
+}
+
+TEST_F(Command, AnInterruptWritesWhatThereIs) {
+  saveDrive(1);
+  write("drive/scan1.pcd", "broken");
+  for (int i = 2; i < 3000; ++i) fs::create_symlink("scan0.pcd", folder_ / ("drive/scan" + std::to_string(i) + ".pcd"));
+  // The complaint about the second scan shows that the run has begun.
+  const Outcome outcome = shell(
+      "'" MCREG_COMMAND "' slam drive --out out 2>log & until [ -s log ]; do sleep 0.05; done; kill -INT $!; wait $!");
+  EXPECT_EQ(outcome.code, 1);
+  EXPECT_THAT(outcome.out, HasSubstr("interrupted"));
+  const std::size_t poses = io::readTrajectory(folder_ / "out/poses_kitti.txt").poses.size();
+  EXPECT_TRUE(poses >= 2 && poses < 3000) << poses;
+  EXPECT_EQ(io::readG2o(folder_ / "out/graph.g2o").vertices.size(), 1U);
+}
+
+TEST_F(Command, SequenceCommandsRefuseBeforeTheyStart) {
+  saveDrive(2);
+  expectRefusal("slam drive", "--out is needed");
+  expectRefusal("slam absent --out out", "absent: cannot read");
+  expectRefusal("slam drive --out drive", "holds the scans");
+  expectRefusal("odometry drive --out truth.txt/out", "cannot make the folder");
+  expectRefusal("odometry drive --out out --reference drive/scan0.pcd", "scan0.pcd: ");
+  expectRefusal("graph truth.txt --out out.g2o", "truth.txt: it is not a pose graph");
+}
+
+}  // namespace
+}  // namespace mcreg::test

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "io/formats.h"
+#include "io/parsers.h"
+
+namespace mcreg::test {
+
+/// A cloud that was accepted must survive all that the command does with one, and read back with as many points.
+inline void useCloud(std::string_view bytes, const std::string& extension) {
+  const io::CloudFile cloud = io::detail::parseCloud(bytes, extension);
+  static_cast<void>(cloud.pointTimes());
+  const io::CloudFile moved = io::transformed(cloud, Eigen::Matrix4d::Identity());
+  io::detail::formatPly(moved);
+  try {
+    if (io::detail::parsePcd(io::detail::formatPcd(moved)).size() == cloud.size()) return;
+  } catch (const io::detail::FormatError& error) {
+    throw std::logic_error(std::string("we cannot read what we wrote: ") + error.what());
+  }
+  throw std::logic_error("we read back another number of points than we wrote");
+}
+
+/// Every parser that we wrote. Each may throw FormatError, and nothing else.
+inline const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
+  namespace parse = io::detail;
+  static const std::map<std::string, std::function<void(std::string_view)>> kParsers = {
+      {"pcd", [](std::string_view bytes) { useCloud(bytes, ".pcd"); }},
+      {"ply", [](std::string_view bytes) { useCloud(bytes, ".ply"); }},
+      {"las", [](std::string_view bytes) { useCloud(bytes, ".las"); }},
+      {"kitti", [](std::string_view bytes) { useCloud(bytes, ".bin"); }},
+      {"text", [](std::string_view bytes) { useCloud(bytes, ".txt"); }},
+      {"g2o", [](std::string_view bytes) { io::formatG2o(parse::parseG2o(bytes)); }},
+      {"image", parse::parseImage},
+      {"pose", parse::parsePose},
+      {"covariance", parse::parseCovariance},
+      {"trajectory", parse::parseTrajectory},
+      {"camera", parse::parseCamera},
+      {"calibration", parse::parseProjection},
+      {"list", [](std::string_view bytes) { parse::parseStamps(bytes, bytes.size() % 2 == 0); }}};
+  return kParsers;
+}
+
+/// Whether the parser accepted the bytes.
+inline bool feed(const std::string& parser, std::string_view bytes) {
+  try {
+    parsers().at(parser)(bytes);
+    return true;
+  } catch (const io::detail::FormatError&) {
+    return false;
+  }
+}
+
+}  // namespace mcreg::test

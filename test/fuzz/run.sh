@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Fuzzes parsers with libFuzzer, AddressSanitizer and UndefinedBehaviorSanitizer. Findings go to build/fuzz/findings.
+#   test/fuzz/run.sh [SECONDS [PARSER...]]     default: 600 seconds for each parser, as many at once as there are cores
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+seconds=${1:-600}
+parsers=("${@:2}")
+[ ${#parsers[@]} -gt 0 ] || parsers=(pcd ply las kitti text g2o image pose covariance trajectory camera calibration list)
+cores=$(getconf _NPROCESSORS_ONLN)
+
+cmake/install-deps.sh fuzz
+CXX=clang++ cmake -B build/fuzz -G Ninja -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only" \
+  -DMCREG_SANITIZE=address,undefined,fuzzer-no-link -DMCREG_BUILD_TESTS=ON -DMCREG_BUILD_{PCL,SLAM,COMMAND,EXAMPLES}=OFF
+cmake --build build/fuzz --parallel "$cores" --target mcreg_fuzzer
+
+cd build/fuzz
+mkdir -p findings "${parsers[@]/#/corpus/}"
+printf '%s\n' "${parsers[@]}" | xargs -P "$cores" -I PARSER sh -c "
+  MCREG_PARSER=PARSER bin/mcreg_fuzzer corpus/PARSER -max_total_time=$seconds -timeout=5 -malloc_limit_mb=1024 \
+    -artifact_prefix=findings/PARSER- 2>PARSER.log && echo \"PARSER: \$(tail -n 1 PARSER.log)\" ||
+    { echo 'PARSER: FAILED; see build/fuzz/PARSER.log'; exit 1; }"

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "support/pictures.h"
+#include "support/sample_fields.h"
+
+namespace mcreg::test {
+
+/// Small good files for a parser to start from.
+inline std::vector<std::string> seedsFor(const std::string& parser) {
+  constexpr double kOffset[] = {537000, 4812000, 330};
+  const Fields plain = xyz() + packedAsFloat() + filler("t", 4, 1),
+               rich = xyz('F', 8) + normals() + colors() + intensity();
+  if (parser == "pcd")
+    return {pcd(plain), pcd(plain, "ascii"), pcd(rich + filler("_", 1, 3), "binary", 2),
+            pcd(rich, "binary_compressed")};
+  if (parser == "ply")
+    return {ply(rich, "ascii", -1), ply(rich, "binary_big_endian", -1), ply(plain, "binary_little_endian", 1)};
+  if (parser == "las")
+    return {las(xyz('I', 4, 64) + filler("rest", 2, 7), 2, kOffset),
+            las(xyz('I', 4, 64) + filler("rest", 2, 13), 8, kOffset)};
+  if (parser == "kitti") return {records(xyz() + intensity()), records(xyz() + intensity() + intensity("ring"))};
+  if (parser == "text")
+    return {rows(rich), rows(plain, true), "12\n" + rows(xyz() + intensity() + colors()),
+            "x;y;z\n1,5;2;3\n1.000,5;\"2\";3\n" + rows(xyz())};
+  if (parser == "image") return {depthPng(), colorPng(51), jpeg(102)};
+  if (parser == "pose") return {"0 -1 0 1.5\n1 0 0 -2.25\n0 0 1 3\n0 0 0 1\n", "1;2,5;3;0;0;0;1"};
+  if (parser == "covariance") return {"1e-4 1e-4 1e-4 0.01 0.01 0.01\n"};
+  if (parser == "trajectory") return {"# time\n1.5 1 2 3 0 0 0 1\n2.5 1 2 3 0 1 0 0\n", "1 0 0 4 0 1 0 5 0 0 1 6\n"};
+  if (parser == "camera") return {"# fx fy cx cy\n525 525 319.5 239.5 5000\n"};
+  if (parser == "calibration")
+    return {"P2: 7 0 6 4 0 7 1 0 0 0 1 0\nR0_rect: 1 0 0 0 1 0 0 0 1\nTr: 0 -1 0 0 0 0 -1 0 1 0 0 0\n"};
+  if (parser == "list") return {"1.5 rgb/a.png\n2.5 rgb\\b.png\n", "0.0\n0.25\n"};
+  return {"VERTEX_SE2 7 0 0 0\nVERTEX_SE2 3 1.5 -2 0.5\nFIX 3\nEDGE_SE2 7 3 1 0 0.25 11 1 2 22 3 33\n",
+          "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1\nVERTEX_SE3:QUAT 1 1 0 0 0 0 0 1\nEDGE_SE3:QUAT 0 1 1 0 0 0 0 0 1 1 0 0 0 0 "
+          "0 1 0 0 0 0 1 0 0 0 1 0 0 1 0 1\n"};
+}
+
+}  // namespace mcreg::test
