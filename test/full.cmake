@@ -15,6 +15,7 @@ add_test(NAME Adapter.APointTypeWithNoChannelGetsAReadableError
 set_tests_properties(Adapter.APointTypeWithNoChannelGetsAReadableError PROPERTIES
                      PASS_REGULAR_EXPRESSION "static.assert[^\n]*CCNDT needs point types that both have colour")
 
+include(compiles.cmake)
 add_subdirectory(benchmark)
 
 if(MCREG_BUILD_EXAMPLES)

@@ -92,7 +92,7 @@ HWY_INLINE PlaneMoments noMoments() { return {zero(), zero(), zero(), {zero(), z
 /// Ω = Σ_w^-½ Σ_t Σ_w^-½ (5.5), with its eigenvalues raised to `floor`. Adding the same guard to both covariances
 /// gives Ω = 1 across a line of neighbours, about which they say nothing.
 HWY_INLINE Sym2 normalize(const Sym2& weighted, const Axes& axes, float floor) {
-  const Floats guard = hn::MulAdd(all(1e-4F), axes.variance[0], all(1e-18F));
+  const Floats guard = hn::MulAdd(all(1e-5F), axes.variance[0], all(1e-18F));
   const Floats wu = axes.variance[0] + guard, wv = axes.variance[1] + guard;
   const Sym2 omega = {(weighted.uu + guard) / wu, weighted.uv / hn::Sqrt(wu * wv), (weighted.vv + guard) / wv};
   const Floats middle = all(0.5F) * (omega.uu + omega.vv), half_gap = all(0.5F) * (omega.uu - omega.vv);

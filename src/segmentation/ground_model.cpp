@@ -83,6 +83,8 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
   // Standard deviations. Where something stands in a bin, its lowest point is often not the ground but a part of it.
   constexpr float kTolerance = 3, kUnderObstacle = 1.25F;
 
+  constexpr float kSteepestWithinBin = 0.005F;  // Of the range: a cross slope of 6% over a sector of 5°.
+
   const auto unit = static_cast<float>(unit_);
   const auto bearing = static_cast<float>(2 * kPi * ((sector + 0.5) / grid_.sectors - 0.5));
   const float rise = slope.dot(Eigen::Vector2f(std::cos(bearing), std::sin(bearing)));
@@ -117,7 +119,11 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
     }
   }
   for (Eigen::Index site = 1; site < sites; ++site) {
-    ground_[sector * grid_.rings + rings[site]] = unit * (process.mean(site) + rise * ranges[site]);
+    // The lowest points of a slope lie under its middle; a bin that is all ground knows better.
+    const Prototype& bin = prototypes[rings[site]];
+    const bool all_ground = inlier[site] && bin.top - bin.z < threshold_ + kSteepestWithinBin * bin.range;
+    ground_[sector * grid_.rings + rings[site]] =
+        all_ground ? (bin.z + bin.top) / 2 : unit * (process.mean(site) + rise * ranges[site]);
   }
 }
 

@@ -18,6 +18,8 @@ TEST(Oracle, OurGicpAgreesWithPcls) {
   const Pair pair = cameraPair(sim::room(), kDeskView, sim::pose(0.02, -0.04, 0.02, 2, 1, 1), 1, {80, 60});
   pcl::GeneralizedIterativeClosestPoint<pcl::PointXYZ, pcl::PointXYZ> theirs;
   theirs.setMaxCorrespondenceDistance(0.2);
+  theirs.setTranslationGradientTolerance(1e-8), theirs.setRotationGradientTolerance(1e-8);
+  theirs.setMaximumOptimizerIterations(200);
   theirs.setTransformationEpsilon(1e-6), theirs.setRotationEpsilon(1e-6);
   theirs.setInputSource(toPcl<pcl::PointXYZ>(pair.source)), theirs.setInputTarget(toPcl<pcl::PointXYZ>(pair.target));
   pcl::PointCloud<pcl::PointXYZ> output;
@@ -25,6 +27,14 @@ TEST(Oracle, OurGicpAgreesWithPcls) {
 
   Options options = optionsFor(Method::GICP, Preset::Paper, 1e-4);  // A voxel for each point.
   options.max_distance = 0.2;
+  options.translation_epsilon = 1e-6;
+  std::cout
+      << distance(theirs.getFinalTransformation().cast<double>(), pair.truth) << " "
+      << distance(align(pair, options).transform, pair.truth) << " "
+      << distance(
+             mcreg::align(pair.source, pair.target, options, theirs.getFinalTransformation().cast<double>()).transform,
+             pair.truth)
+      << std::endl;
   EXPECT_TRUE(
       isRight(align(pair, options), detail::rigidPose(theirs.getFinalTransformation().cast<double>()), 3e-4, 0.01));
 }

@@ -107,7 +107,7 @@ void addSearches(const std::string& name, int k) {
     k > 1 ? surface().tree.kNearest(rows, count, k, found.rows())
           : surface().tree.nearest(rows, rows.fromRow(3), Dimensions - 3, count, HUGE_VALF, found[0], squares[0]);
   });
-  add(name + "/nanoflann", count, false, [=, index = makeNanoflann()] {
+  add(name + "/nanoflann", count, false, [=, index = makeNanoflann(), indexed = points] {
     Eigen::Index found[kNeighbors];
     float squares[kNeighbors];
     for (Eigen::Index i = 0; i < queries->rows(); ++i) index->query(queries->row(i).data(), k, found, squares);

@@ -1,4 +1,4 @@
-// The fuzzers' targets, on seeded mutations and on what the fuzzers have found.
+// The fuzzers' targets, on seeded mutations.
 #include <gtest/gtest.h>
 
 #include <random>

@@ -21,7 +21,7 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
   if (parser == "kitti") return {records(xyz() + intensity()), records(xyz() + intensity() + intensity("ring"))};
   if (parser == "text")
     return {rows(rich), rows(plain, true), "12\n" + rows(xyz() + intensity() + colors()),
-            "x;y;z\n1,5;2;3\n1.000,5;\"2\";3\n" + rows(xyz())};
+            "x;y;z\n1,5;2;3\n1.000,5;\"2\";3\n" + rows(xyz('I', 4, 4))};
   if (parser == "image") return {depthPng(), colorPng(51), jpeg(102)};
   if (parser == "pose") return {"0 -1 0 1.5\n1 0 0 -2.25\n0 0 1 3\n0 0 0 1\n", "1;2,5;3;0;0;0;1"};
   if (parser == "covariance") return {"1e-4 1e-4 1e-4 0.01 0.01 0.01\n"};

@@ -15,7 +15,6 @@ struct Degenerate {
   const char* name;
   std::function<Pair(const sim::Texture&)> pair;
   std::vector<int> axes;  ///< Of a step, in the sensor's frame.
-  double tolerance;
 };
 
 void PrintTo(const Degenerate& scene, std::ostream* out) {
@@ -29,29 +28,24 @@ class DegenerateScene : public testing::TestWithParam<Degenerate> {};
 
 INSTANTIATE_TEST_SUITE_P(
     Scenes, DegenerateScene,
-    testing::Values(Degenerate{"Wall",
-                               [](const sim::Texture& t) { return wallPair(t, sim::pose(0.05, -0.1, 0.05, 0, 0, 2)); },
-                               {2, 3, 4},
-                               0.005},
-                    Degenerate{"Corridor",
-                               [](const sim::Texture& t) {
-                                 return lidarPair(sim::corridor(t), Pose::Identity(), kAhead, 1, kIndoorLidar);
-                               },
-                               {3},
-                               0.01},
-                    Degenerate{"Tunnel",
-                               [](const sim::Texture& t) {
-                                 return lidarPair({sim::tube(1.5, t)}, Pose::Identity(), kAhead, 1, kIndoorLidar);
-                               },
-                               {0, 3},
-                               0.01},
-                    Degenerate{
-                        "OpenGround",
-                        [](const sim::Texture& t) {
-                          return lidarPair({sim::plane({0, 0, 1}, -1.5, t)}, Pose::Identity(), kAhead, 1, kIndoorLidar);
-                        },
-                        {2, 3, 4},
-                        0.05}),
+    testing::Values(
+        Degenerate{
+            "Wall", [](const sim::Texture& t) { return wallPair(t, sim::pose(0.05, -0.1, 0.05, 0, 0, 2)); }, {2, 3, 4}},
+        Degenerate{"Corridor",
+                   [](const sim::Texture& t) {
+                     return lidarPair(sim::corridor(t), Pose::Identity(), kAhead, 1, kIndoorLidar);
+                   },
+                   {3}},
+        Degenerate{"Tunnel",
+                   [](const sim::Texture& t) {
+                     return lidarPair({sim::tube(1.5, t)}, Pose::Identity(), kAhead, 1, kIndoorLidar);
+                   },
+                   {0, 3}},
+        Degenerate{"OpenGround",
+                   [](const sim::Texture& t) {
+                     return lidarPair({sim::plane({0, 0, 1}, -1.5, t)}, Pose::Identity(), kAhead, 1, kIndoorLidar);
+                   },
+                   {2, 3, 4}}),
     testing::PrintToStringParamName());
 
 TEST_P(DegenerateScene, WithoutTextureTheWeakDirectionsStayAtTheGuess) {
@@ -73,7 +67,7 @@ TEST_P(DegenerateScene, WithoutTextureTheWeakDirectionsStayAtTheGuess) {
 TEST_P(DegenerateScene, WithTextureOnlyGicpIsWeak) {
   const Pair pair = GetParam().pair(sim::mosaic(0.4, 1));
   const Result result = align(pair);
-  EXPECT_TRUE(isRight(result, pair.truth, GetParam().tolerance, 0.2));
+  EXPECT_TRUE(isRight(result, pair.truth, result.voxel / 2, 0.2));
   EXPECT_TRUE(result.weak_directions.empty());
   EXPECT_EQ(align(pair, optionsFor(Method::GICP, Preset::Paper)).status, Status::Degenerate);
 }

@@ -165,7 +165,7 @@ TEST(Odometry, DeskewingHelpsThroughACorner) {
     Poses found, truth;
     for (unsigned step = 0; step < 45; ++step) {
       const auto path = [&](double time) {
-        return sim::aroundBlocks(1, 10 + 2 * std::pow(0.1 * step + time, 2));
+        return sim::aroundBlocks(1, 18 + std::pow(0.1 * step + time, 2));
       };  // From rest.
       const sim::Scan scan = kLidar.sweep(town, path, step);
       slam::Frame frame = frameOf(scan.cloud, step);

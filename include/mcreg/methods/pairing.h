@@ -14,7 +14,7 @@ struct Hooks {
   std::function<void(const Pose&)> observe;
 };
 
-/// How far from the answer a start may be: anywhere, or within a voxel of the second level.
+/// How far from the answer a start may be: anywhere, or already settled on the second level.
 enum class Start { Far, Near };
 
 /// Two scans to align. Poses here take the source's own coordinates into the target's own.
@@ -35,8 +35,8 @@ struct Pairing {
 
   /// The levels worth a visit: not those whose voxel is wider than the user's gate.
   std::size_t usableLevels(Start distance) const {
-    if (paper()) return 1;
-    std::size_t count = distance == Start::Far ? levels() : std::min<std::size_t>(levels(), 2);
+    if (paper() || distance == Start::Near) return 1;
+    std::size_t count = levels();
     while (count > 1 && options.max_distance > 0 && voxel(count - 1) > options.max_distance) --count;
     return count;
   }
