@@ -10,6 +10,7 @@
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
 #endif
 
 namespace mcreg::cli {
@@ -59,9 +60,15 @@ void setUpProcess() {
   pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);  // A broken file gets our one message, not PCL's too.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));         // So that a limit on file size is an error that we report.
 #ifdef __GLIBC__
-  // Keep freed memory: in a run this short, having the kernel map it again takes a third of the time.
+  // In a run this short, page faults take a third of the time. So keep freed memory, in one heap, on huge pages.
+  constexpr std::size_t kHeap = 64 << 20, kHugePage = 2 << 20;
+  mallopt(M_ARENA_MAX, 1);               // NOLINT(concurrency-mt-unsafe)
   mallopt(M_MMAP_THRESHOLD, 32 << 20);   // NOLINT(concurrency-mt-unsafe)
   mallopt(M_TRIM_THRESHOLD, 256 << 20);  // NOLINT(concurrency-mt-unsafe)
+  mallopt(M_TOP_PAD, kHeap);             // NOLINT(concurrency-mt-unsafe)
+  std::vector<char> grower(1 << 20);
+  char* start = grower.data() + (kHugePage - reinterpret_cast<std::uintptr_t>(grower.data()) % kHugePage);
+  ::madvise(start, kHeap - kHugePage, MADV_HUGEPAGE);  // Only advice: it may be refused.
 #endif
 }
 

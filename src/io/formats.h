@@ -3,7 +3,7 @@
 #include <mcreg/core/columns.h>
 #include <mcreg/io/cloud_file.h>
 
-#include "io/text.h"
+#include "io/row_reader.h"
 
 namespace mcreg::io::detail {
 

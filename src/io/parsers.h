@@ -4,7 +4,7 @@
 #include <mcreg/io/maps.h>
 #include <mcreg/io/poses.h>
 
-#include "io/text.h"
+#include "io/row_reader.h"
 
 // The parsers of everything but clouds. Each takes a file's bytes, and throws FormatError.
 namespace mcreg::io::detail {

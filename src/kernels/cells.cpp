@@ -56,7 +56,8 @@ void locateCells(Rows positions, std::size_t count, const float* inverse_edge, C
 HWY_INLINE void addPoint(const float* points, const std::uint32_t* cells, std::size_t i, float* sums,
                          std::size_t width) {
   constexpr hn::CappedTag<float, 4> kQuad;
-  float* to = sums + static_cast<std::uint32_t>(cells[i] + 1) * width;
+  if (cells[i] == ~0U) return;
+  float* to = sums + cells[i] * width;
   for (std::size_t k = 0; k < 4; k += hn::MaxLanes(kQuad)) {
     hn::StoreU(hn::LoadU(kQuad, to + k) + hn::LoadU(kQuad, points + 4 * i + k), kQuad, to + k);
   }

@@ -99,8 +99,8 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
   }
   const auto sites = static_cast<Eigen::Index>(rings.size());
 
-  GaussianProcess process(static_cast<float>(options.length_scale), kRelief, static_cast<float>(options.noise));
-  process.reset(ranges.head(sites));
+  GaussianProcess process(ranges.head(sites), static_cast<float>(options.length_scale), kRelief,
+                          static_cast<float>(options.noise));
   process.observe(0, 0);
   std::vector<bool> inlier(sites);
   for (bool grew = true; grew;) {

@@ -5,7 +5,7 @@
 namespace mcreg::detail {
 namespace {
 
-constexpr int kUnlabelled = -1;
+constexpr int kUnlabelled = -1, kColorless = -2;
 constexpr float kSigmasFromSeed = 2;
 constexpr double kMergingShare = 0.3;  // Of the threshold.
 
@@ -25,14 +25,28 @@ struct Region {
 class Clustering {
  public:
   Clustering(const Surface& surface, const ClusterOptions& options, const GrowthSettings& growth)
-      : surface_(surface), options_(options), growth_(growth), labels_(surface.size(), kUnlabelled) {
+      : surface_(surface),
+        options_(options),
+        growth_(growth),
+        quads_(divideRoundingUp(surface.model.size(), 4)),
+        labels_(surface.size(), kUnlabelled) {
     // Colours are scaled so that the threshold is 1. From Λ, it is a number of standard deviations.
     const auto n = static_cast<Eigen::Index>(surface.model.size());
     const Eigen::MatrixXf scale = options.threshold > 0
                                       ? Eigen::MatrixXf(Eigen::MatrixXf::Identity(n, n) / options.threshold)
                                       : Eigen::MatrixXf(surface.model.whitener / kSigmasFromSeed);
-    colors_ = Table(n, surface.size());
-    projectChannels(surface.channels, surface.model.mean, scale, colors_.rows());
+    Table colors(4 * quads_, surface.size());
+    projectChannels(surface.channels, surface.model.mean, scale, colors.rows());
+    colors_.resize(quads_ * surface.size());
+    for (std::size_t c = 0; c < colors.height(); ++c) {
+      for (std::size_t i = 0; i < surface.size(); ++i)
+        colors_[i * quads_ + c / 4][static_cast<int>(c % 4)] = colors[c][i];
+    }
+    for (std::size_t c = 0; c < surface.model.size(); ++c) {
+      for (std::size_t i = 0; i < surface.size() && surface.model.useful[c]; ++i) {
+        if (std::isnan(surface.channels[c][i])) labels_[i] = kColorless;
+      }
+    }
     const int k = static_cast<int>(std::min<std::size_t>(options.neighbors + 1, surface.size()));
     neighbors_ = TableOf<std::int32_t>(k, surface.size());
     forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
@@ -43,23 +57,16 @@ class Clustering {
 
   ColorClusters run() {
     for (const std::uint32_t seed : seeds()) {
-      if (labels_[seed] == kUnlabelled && hasColor(seed)) grow(seed);
+      if (labels_[seed] == kUnlabelled) grow(seed);
     }
     merge();
     return describe(trim());
   }
 
  private:
-  bool hasColor(std::size_t i) const {
-    for (std::size_t c = 0; c < colors_.height(); ++c) {
-      if (surface_.model.useful[c] && std::isnan(surface_.channels[c][i])) return false;
-    }
-    return true;
-  }
-
   float squaredColorDistance(std::size_t i, std::size_t j) const {
     float sum = 0;
-    for (std::size_t c = 0; c < colors_.height(); ++c) sum += square(colors_[c][i] - colors_[c][j]);
+    for (std::size_t c = 0; c < quads_; ++c) sum += (colors_[i * quads_ + c] - colors_[j * quads_ + c]).squaredNorm();
     return sum;
   }
 
@@ -87,21 +94,21 @@ class Clustering {
     const Eigen::Vector3f centre = surface_.positions().vector(0, seed);
     const float reach = growth_.max_radius > 0 ? square(static_cast<float>(growth_.max_radius)) : HUGE_VALF;
     Region& region = regions_.emplace_back();
-    color_sums_.resize(regions_.size() * colors_.height());
+    color_sums_.resize(regions_.size() * quads_, Eigen::Vector4f::Zero());
     labels_[seed] = label;
     open_.assign(1, seed);
     for (std::size_t next = 0; next < open_.size(); ++next) {
       const std::uint32_t p = open_[next];
       const Eigen::Vector3d position = surface_.positions().vector(0, p).cast<double>();
       region += Region{1, position, position * position.transpose()};
-      for (std::size_t c = 0; c < colors_.height(); ++c) colorSum(label, c) += colors_[c][p];
+      for (std::size_t c = 0; c < quads_; ++c) colorSum(label, c) += colors_[p * quads_ + c];
       for (std::size_t j = 1; j < neighbors_.height(); ++j) {
         const std::int32_t q = neighbors_[j][p];
-        if (labels_[q] == label) continue;
+        if (labels_[q] == label || labels_[q] == kColorless) continue;
         if (labels_[q] != kUnlabelled) {
           if (borders_.empty() || borders_.back() != std::pair(labels_[q], label))
             borders_.emplace_back(labels_[q], label);
-        } else if (squaredColorDistance(seed, q) < 1 && hasColor(q) &&
+        } else if (squaredColorDistance(seed, q) < 1 &&
                    (surface_.positions().vector(0, q) - centre).squaredNorm() <= reach) {
           labels_[q] = label;
           open_.push_back(q);
@@ -110,7 +117,7 @@ class Clustering {
     }
   }
 
-  float& colorSum(int region, std::size_t c) { return color_sums_[region * colors_.height() + c]; }
+  Eigen::Vector4f& colorSum(int region, std::size_t c) { return color_sums_[region * quads_ + c]; }
 
   int root(int region) {
     while (parents_[region] != region) region = parents_[region] = parents_[parents_[region]];
@@ -125,8 +132,8 @@ class Clustering {
       const int a = root(border.first), b = root(border.second);
       if (a == b) continue;
       double distance = 0;
-      for (std::size_t c = 0; c < colors_.height(); ++c) {
-        distance += square(colorSum(a, c) / regions_[a].count - colorSum(b, c) / regions_[b].count);
+      for (std::size_t c = 0; c < quads_; ++c) {
+        distance += (colorSum(a, c) / regions_[a].count - colorSum(b, c) / regions_[b].count).squaredNorm();
       }
       if (distance >= square(kMergingShare)) continue;
       Region joined = regions_[a];
@@ -134,7 +141,7 @@ class Clustering {
       // A disc of radius r has a variance of r² / 2.
       if (growth_.max_radius > 0 && joined.covariance().trace() > square(growth_.max_radius) / 2) continue;
       regions_[a] = joined;
-      for (std::size_t c = 0; c < colors_.height(); ++c) colorSum(a, c) += colorSum(b, c);
+      for (std::size_t c = 0; c < quads_; ++c) colorSum(a, c) += colorSum(b, c);
       parents_[b] = a;
     }
   }
@@ -163,8 +170,9 @@ class Clustering {
     std::vector<int> numbers(regions_.size(), kUnlabelled);
     for (const int region : kept) numbers[region] = kNotYet;
     ColorClusters result;
-    const auto n = static_cast<Eigen::Index>(colors_.height());
+    const auto n = static_cast<Eigen::Index>(surface_.model.size());
     for (std::size_t i = 0; i < labels_.size(); ++i) {
+      if (labels_[i] == kColorless) labels_[i] = kUnlabelled;
       if (labels_[i] == kUnlabelled) continue;
       const int index = root(labels_[i]);
       if (numbers[index] == kNotYet) {
@@ -188,12 +196,13 @@ class Clustering {
   const Surface& surface_;
   ClusterOptions options_;
   GrowthSettings growth_;
-  Table colors_;
+  std::size_t quads_;  ///< A colour is kept as this many vectors of four channels.
+  std::vector<Eigen::Vector4f> colors_;
   TableOf<std::int32_t> neighbors_;
   std::vector<int> labels_;
   std::vector<std::uint32_t> open_;
   std::vector<Region> regions_;
-  std::vector<float> color_sums_;
+  std::vector<Eigen::Vector4f> color_sums_;
   std::vector<std::pair<int, int>> borders_;
   std::vector<int> parents_;
 };

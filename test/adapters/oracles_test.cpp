@@ -28,15 +28,12 @@ TEST(Oracle, OurGicpAgreesWithPcls) {
   Options options = optionsFor(Method::GICP, Preset::Paper, 1e-4);  // A voxel for each point.
   options.max_distance = 0.2;
   options.translation_epsilon = 1e-6;
-  std::cout
-      << distance(theirs.getFinalTransformation().cast<double>(), pair.truth) << " "
-      << distance(align(pair, options).transform, pair.truth) << " "
-      << distance(
-             mcreg::align(pair.source, pair.target, options, theirs.getFinalTransformation().cast<double>()).transform,
-             pair.truth)
-      << std::endl;
+  const Result ours = align(pair, options);
+  const auto theirPose = [&] { return detail::rigidPose(theirs.getFinalTransformation().cast<double>()); };
   EXPECT_TRUE(
-      isRight(align(pair, options), detail::rigidPose(theirs.getFinalTransformation().cast<double>()), 3e-4, 0.01));
+      isRight(ours, theirPose(), 2e-3, 0.06));  // Points are 4 cm apart, and PCL's line search stops a little early.
+  theirs.align(output, ours.transform.cast<float>());
+  EXPECT_TRUE(isRight(ours, theirPose(), 3e-4, 0.01));
 }
 
 TEST(Oracle, OurSearchAgreesWithFlann) {

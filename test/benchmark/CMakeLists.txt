@@ -10,14 +10,20 @@ target_link_libraries(mcreg_stage_benchmarks PRIVATE mcreg::mcreg mcreg_simulato
 mcreg_add_executable(mcreg_whole_benchmarks whole.cpp)
 target_link_libraries(mcreg_whole_benchmarks PRIVATE mcreg::mcreg mcreg::io mcreg::slam mcreg::pcl_io mcreg_simulator benchmark::benchmark)
 
-mcreg_add_executable(mcreg_pcl_engine pcl_engine.cpp)
-target_link_libraries(mcreg_pcl_engine PRIVATE mcreg::mcreg mcreg::pcl_io mcreg::pcl_filters Boost::program_options nlohmann_json::nlohmann_json)
-
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # GCC takes the system headers of PCL's NDT for ours once they are inlined, and warns about them.
-  target_compile_options(mcreg_pcl_engine PRIVATE -Wno-maybe-uninitialized -Wno-array-bounds)
+# In a program built with OpenMP, FLANN opens a parallel region for every query, and PCL's GICP is much slower on one
+# thread. Both builds are worth comparing with.
+foreach(engine mcreg_pcl_engine mcreg_pcl_engine_serial)
+  mcreg_add_executable(${engine} pcl_engine.cpp)
+  target_link_libraries(${engine} PRIVATE mcreg::mcreg mcreg::pcl_io mcreg::pcl_filters Boost::program_options nlohmann_json::nlohmann_json)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU") # It takes the system headers of PCL's NDT for ours once they are inlined.
+    target_compile_options(${engine} PRIVATE -Wno-maybe-uninitialized -Wno-array-bounds)
+  endif()
+endforeach()
+find_package(OpenMP COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(mcreg_pcl_engine PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
-set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_pcl_engine)
+set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_pcl_engine mcreg_pcl_engine_serial)
 set_target_properties(${benchmarks} PROPERTIES EXCLUDE_FROM_ALL ON)
 add_custom_target(benchmarks DEPENDS ${benchmarks})

@@ -19,7 +19,8 @@ row() {
 }
 for setting in "desk 0.02 0.2" "drive 0.25 2"; do
   read -r suite voxel gate <<<"$setting"
-  row "PCL GICP" --engine build/bin/mcreg_pcl_engine "$suite" -- --voxel "$voxel" --max-distance "$gate"
+  row "PCL, OpenMP" --engine build/bin/mcreg_pcl_engine "$suite" -- --voxel "$voxel" --max-distance "$gate"
+  row "PCL, serial" --engine build/bin/mcreg_pcl_engine_serial "$suite" -- --voxel "$voxel" --max-distance "$gate"
   row "GICP, paper" "$suite" -- --method gicp --preset paper --voxel "$voxel" --max-distance "$gate"
   row MCGICP "$suite" --
 done

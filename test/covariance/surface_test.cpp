@@ -4,6 +4,7 @@
 
 #include "support/clouds.h"
 #include "support/instruction_sets.h"
+#include "support/surfaces.h"
 
 namespace mcreg::test {
 namespace {
@@ -30,11 +31,6 @@ Surface describe(const ChannelCloud& cloud, const Eigen::MatrixXd& noise,
   Surface surface = detail::indexSurface({cloud, std::vector<std::uint32_t>(cloud.size())}, 0.01, settings);
   detail::describeShapes(surface, settings);
   return surface;
-}
-
-Matrix3d covarianceAt(const Surface& surface, std::size_t i) {
-  const Vector3d a = surface.shapes.vector(0, i).cast<double>(), b = surface.shapes.vector(3, i).cast<double>();
-  return (Matrix3d() << a[0], a[1], a[2], a[1], b[0], b[1], a[2], b[1], b[2]).finished();
 }
 
 /// Thesis (5.1) to (5.5), one point at a time in double precision.

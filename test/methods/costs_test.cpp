@@ -4,6 +4,7 @@
 
 #include "support/clouds.h"
 #include "support/instruction_sets.h"
+#include "support/surfaces.h"
 
 namespace mcreg::test {
 namespace {
@@ -37,11 +38,6 @@ void expectGradientMatchesCost(const detail::Cost& cost, const Pose& pose, doubl
 detail::Surface roomSurface(unsigned seed) {
   const ChannelCloud cloud = sim::DepthCamera{80, 60}.scan(sim::room(), sim::camera(kDeskView), seed).cloud;
   return detail::prepareScan(cloud, detail::measureExtent(cloud), 0.08, {}).levels[0];
-}
-
-Matrix3d covarianceAt(const detail::Surface& surface, std::size_t i) {
-  const Vector3d a = surface.shapes.vector(0, i).cast<double>(), b = surface.shapes.vector(3, i).cast<double>();
-  return (Matrix3d() << a[0], a[1], a[2], a[1], b[0], b[1], a[2], b[1], b[2]).finished();
 }
 
 TEST_P(CostTest, GicpIsTheSumOfTheThesis) {

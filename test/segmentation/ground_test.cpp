@@ -125,14 +125,15 @@ TEST(Ground, InvalidPointsAreLabelledInPlaceWithOrWithoutGround) {
   EXPECT_FALSE(GroundSegmentation().segment({}).found);
 }
 
-TEST(GaussianProcess, AgreesWithADenseSolve) {
+MCREG_ON_EVERY_INSTRUCTION_SET(GaussianProcessTest);
+
+TEST_P(GaussianProcessTest, AgreesWithADenseSolve) {
   const Eigen::ArrayXd sites = Eigen::ArrayXd::LinSpaced(40, 0, 60), values = (sites / 7).sin();
   const auto kernel = [&](Eigen::Index i, Eigen::Index j) {
     return 0.49 * std::exp(-std::pow(sites[i] - sites[j], 2) / 200);
   };
   const auto observed = [](Eigen::Index k) { return k * 7 % 31; };
-  detail::GaussianProcess process(10, 0.7F, 0.1F);
-  process.reset(sites.cast<float>());
+  detail::GaussianProcess process(sites.cast<float>(), 10, 0.7F, 0.1F);
   Eigen::Matrix<double, 25, 25> gram;
   Eigen::Matrix<double, 25, 40> cross;
   Eigen::Matrix<double, 25, 1> z;

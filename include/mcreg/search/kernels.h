@@ -62,7 +62,7 @@ void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int
 /// Splits `positions / edge` into a whole part, written to `runs`, and a fraction, left in `positions`.
 void locateCells(Rows positions, std::size_t count, const float* inverse_edge, CellRuns& runs);
 
-/// Adds (x, y, z, 1, the channels) of each point to the `width` sums at place `cells[i] + 1`.
+/// Adds (x, y, z, 1, the channels) of each point to the `width` sums of its cell, if it has one.
 void accumulateCells(ConstRows block, std::size_t channel_count, const std::uint32_t* cells, std::size_t count,
                      float* sums, std::size_t width);
 

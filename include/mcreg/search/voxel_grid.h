@@ -16,8 +16,7 @@ class VoxelGrid {
       : edge_(edge.array().isInf().select(0, edge)),
         inverse_edge_(edge.cwiseInverse().cast<float>()),
         channel_count_(channel_count),
-        width_(kChannels + 4 * divideRoundingUp(channel_count, 4)),
-        sums_(width_) {}
+        width_(kChannels + 4 * divideRoundingUp(channel_count, 4)) {}
 
   std::size_t size() const { return index_.size(); }
   /// The index given with the first point of each cell.
@@ -32,21 +31,21 @@ class VoxelGrid {
 
   /// NaN if no point of the cell had a value.
   float meanChannel(std::size_t cell, std::size_t channel) const {
-    const std::size_t place = (cell + 1) * channel_count_ + channel;
+    const std::size_t place = cell * channel_count_ + channel;
     return sumsOf(cell)[kChannels + channel] / (count(cell) - (place < missing_.size() ? missing_[place] : 0));
   }
 
   /// Room for `cells` without moving any; memory that is not used is not touched.
   void reserve(std::size_t cells) {
     index_.reserve(cells);
-    sums_.reserve((cells + 1) * width_);
+    sums_.reserve(cells * width_);
     first_points_.reserve(cells);
   }
 
   /// Forgets the points, and keeps the memory.
   void clear() {
     index_.clear();
-    sums_.assign(width_, 0);
+    sums_.clear();
     missing_.clear();
     first_points_.clear();
   }
@@ -62,25 +61,25 @@ class VoxelGrid {
       run_cells[run] = std::isnan(block[0][i]) ? CellIndex::kNone : insert(runs.key(i), first_index + i);
     }
     for (std::size_t i = 0; i < count; ++i) cells[i] = run_cells[runs.of_point[i]];
-    sums_.resize((size() + 1) * width_);
+    sums_.resize(size() * width_);
     for (std::size_t c = 0; c < channel_count_; ++c) takeOutMissing(block[3 + c], c, cells, count);
     kernels::accumulateCells(block, channel_count_, cells, count, sums_.data(), width_);
   }
 
   /// Adds the points of a grid with the same edge and channels.
   void merge(const VoxelGrid& other) {
-    sums_.resize((size() + other.size() + 1) * width_);
-    if (!other.missing_.empty()) missing_.resize((size() + other.size() + 1) * channel_count_);
+    sums_.resize((size() + other.size()) * width_);
+    if (!other.missing_.empty()) missing_.resize((size() + other.size()) * channel_count_);
     for (std::size_t i = 0; i < other.size(); ++i) {
       const std::size_t cell = insert(other.key(i), other.first_points_[i]);
       for (std::size_t k = 0; k < width_; k += 4) {
-        Eigen::Array4f::Map(&sums_[(cell + 1) * width_ + k]) += Eigen::Array4f(other.sumsOf(i) + k);
+        Eigen::Array4f::Map(&sums_[cell * width_ + k]) += Eigen::Array4f(other.sumsOf(i) + k);
       }
-      for (std::size_t c = 0; c < channel_count_ && (i + 1) * channel_count_ < other.missing_.size(); ++c) {
-        missing_[(cell + 1) * channel_count_ + c] += other.missing_[(i + 1) * channel_count_ + c];
+      for (std::size_t c = 0; c < channel_count_ && i * channel_count_ < other.missing_.size(); ++c) {
+        missing_[cell * channel_count_ + c] += other.missing_[i * channel_count_ + c];
       }
     }
-    sums_.resize((size() + 1) * width_);
+    sums_.resize(size() * width_);
   }
 
   /// The cell with the key of a cell in another grid of the same edge, or CellIndex::kNone.
@@ -107,10 +106,10 @@ class VoxelGrid {
 
  private:
   // A cell's sums: the points' fractions of the edge, which lose no precision far from the origin; their number; the
-  // channels. Those of cell i stand in place i + 1, and skipped points are added to place 0.
+  // channels.
   static constexpr std::size_t kCount = 3, kChannels = 4;
 
-  const float* sumsOf(std::size_t cell) const { return sums_.data() + (cell + 1) * width_; }
+  const float* sumsOf(std::size_t cell) const { return sums_.data() + cell * width_; }
 
   std::uint32_t insert(const CellKey& key, std::size_t point) {
     const std::uint32_t cell = index_.insert(key);
@@ -123,11 +122,11 @@ class VoxelGrid {
     std::uint32_t present = 0;
     for (std::size_t i = 0; i < count; ++i) present += std::abs(values[i]) < kLargestValue ? 1 : 0;
     if (present == count) return;
-    missing_.resize(std::max(missing_.size(), (size() + 1) * channel_count_));
+    missing_.resize(std::max(missing_.size(), size() * channel_count_));
     for (std::size_t i = 0; i < count; ++i) {
       if (std::abs(values[i]) < kLargestValue) continue;
       values[i] = 0;
-      missing_[static_cast<std::uint32_t>(cells[i] + 1) * channel_count_ + channel] += 1;
+      if (cells[i] != CellIndex::kNone) missing_[cells[i] * channel_count_ + channel] += 1;
     }
   }
 

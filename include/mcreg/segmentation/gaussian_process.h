@@ -1,6 +1,9 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <mcreg/core/table.h>
+#include <mcreg/segmentation/kernels.h>
+
+#include <algorithm>
 #include <cmath>
 
 namespace mcreg::detail {
@@ -12,44 +15,36 @@ namespace mcreg::detail {
 /// and its variance σ_f² - diag(Vᵀ V). An observation appends one row to L and so to V; nothing is factored again.
 class GaussianProcess {
  public:
-  GaussianProcess(float length_scale, float signal, float noise)
+  GaussianProcess(const Eigen::Ref<const Eigen::ArrayXf>& sites, float length_scale, float signal, float noise)
       : sharpness_(-0.5F / (length_scale * length_scale)),
         signal_variance_(signal * signal),
-        noise_variance_(noise * noise) {}
-
-  void reset(const Eigen::Ref<const Eigen::ArrayXf>& sites) {
-    sites_ = sites;
-    mean_.setZero(sites.size());
-    variance_.setConstant(sites.size(), signal_variance_);
-    factor_.resize(sites.size(), sites.size());
-    observed_ = 0;
+        noise_variance_(noise * noise),
+        table_(kFactor + sites.size(), sites.size()) {
+    std::copy_n(sites.data(), sites.size(), table_[kSites]);
+    std::fill_n(table_[kVariances], sites.size(), signal_variance_);
   }
 
-  float mean(Eigen::Index site) const { return mean_[site]; }
-  float variance(Eigen::Index site) const { return variance_[site]; }
+  float mean(std::size_t site) const { return table_[kMeans][site]; }
+  float variance(std::size_t site) const { return table_[kVariances][site]; }
 
   /// How many standard deviations, noise included, `value` lies above the prediction.
-  float surprise(Eigen::Index site, float value) const {
-    return (value - mean_[site]) / std::sqrt(variance_[site] + noise_variance_);
-  }
+  float surprise(std::size_t site, float value) const { return (value - mean(site)) / deviation(site); }
 
   /// Each site may be observed once.
-  void observe(Eigen::Index site, float value) {
-    auto row = factor_.col(observed_);
-    // Correlations are cut off at e⁻²⁰: smaller ones would only breed denormals.
-    row = signal_variance_ * (sharpness_ * (sites_ - sites_[site]).square()).max(-20).exp().matrix();
-    row.noalias() -= factor_.leftCols(observed_) * factor_.row(site).head(observed_).transpose();
-    row /= std::sqrt(variance_[site] + noise_variance_);
-    mean_ += surprise(site, value) * row.array();
-    variance_ = (variance_ - row.array().square()).max(0);
-    ++observed_;
+  void observe(std::size_t site, float value) {
+    const PlainProcess state{table_[kSites], table_[kMeans], table_[kVariances], table_.rows().fromRow(kFactor),
+                             table_.size(),  observed_++,    sharpness_,         signal_variance_};
+    kernels::observeSite(state, site, deviation(site), surprise(site, value));
   }
 
  private:
+  enum Row : std::size_t { kSites, kMeans, kVariances, kFactor };
+
+  float deviation(std::size_t site) const { return std::sqrt(variance(site) + noise_variance_); }
+
   float sharpness_, signal_variance_, noise_variance_;
-  Eigen::ArrayXf sites_, mean_, variance_;
-  Eigen::MatrixXf factor_;  ///< Vᵀ.
-  Eigen::Index observed_ = 0;
+  Table table_;
+  std::size_t observed_ = 0;
 };
 
 }  // namespace mcreg::detail

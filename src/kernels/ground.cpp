@@ -1,10 +1,10 @@
-// The polar grid of the ground segmentation.
+// The polar grid and the Gaussian process of the ground segmentation.
 #include "kernels/targets.h"
 
 #include <mcreg/segmentation/kernels.h>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/polar.cpp"
+#define HWY_TARGET_INCLUDE "kernels/ground.cpp"
 #include <hwy/foreach_target.h>
 
 #include <hwy/contrib/math/math-inl.h>
@@ -40,11 +40,30 @@ void binPolar(const PlainPose& pose, const PolarGrid& grid, Rows points, std::si
   }
 }
 
+void observeSite(const PlainProcess& process, std::size_t site, float deviation, float surprise) {
+  for (std::size_t i = 0; i < process.size; i += kWidth) {
+    // Correlations are cut off at e⁻²⁰: smaller ones would only breed denormals.
+    const Floats gap = load(process.sites + i) - all(process.sites[site]);
+    Floats row = all(process.signal_variance) * hn::Exp(kFloat, hn::Max(all(process.sharpness) * gap * gap, all(-20)));
+    for (std::size_t k = 0; k < process.observed; ++k)
+      row = hn::NegMulAdd(all(process.factor[k][site]), load(process.factor[k] + i), row);
+    row = where(hn::Abs(row) > all(1e-12F), row) / all(deviation);
+    store(row, process.factor[process.observed] + i);
+    store(hn::MulAdd(all(surprise), row, load(process.means + i)), process.means + i);
+    store(hn::Max(zero(), hn::NegMulAdd(row, row, load(process.variances + i))), process.variances + i);
+  }
+}
+
 }  // namespace mcreg::detail::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace mcreg::detail::kernels {
+
+HWY_EXPORT(observeSite);
+void observeSite(const PlainProcess& process, std::size_t site, float deviation, float surprise) {
+  HWY_DYNAMIC_DISPATCH(observeSite)(process, site, deviation, surprise);
+}
 
 HWY_EXPORT(binPolar);
 void binPolar(const PlainPose& pose, const PolarGrid& grid, Rows points, std::size_t count, float* ranges,
