@@ -102,7 +102,7 @@ bool RowReader::nextWords() {
 
 bool RowReader::nextUncommented() {
   while (next()) {
-    if (!startsWith(cells_[0], "#")) return true;
+    if (!isComment()) return true;
   }
   return false;
 }
@@ -117,6 +117,14 @@ void RowReader::dropCells(std::size_t first, std::size_t count) {
   if (first + count > cells_.size()) fail("it ends inside a list: is the file truncated?");
   cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(first),
                cells_.begin() + static_cast<std::ptrdiff_t>(first + count));
+}
+
+bool RowReader::isComment() const {
+  const std::string_view first = cells_[0];
+  const bool is_error = first.size() > 3 &&
+                        first.find_first_not_of("#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string_view::npos &&
+                        (first == "#N/A" || first.back() == '!' || first.back() == '?');
+  return (startsWith(first, "#") && !is_error) || startsWith(first, "//");
 }
 
 bool RowReader::isNumber(std::size_t cell) const { return cell < cells_.size() && parseSpelled(cells_[cell]).value; }

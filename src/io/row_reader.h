@@ -17,7 +17,7 @@ class RowReader {
   bool next();
   /// The same, for headers whose words are only ever separated by white space.
   bool nextWords();
-  /// The same, past comments that start with '#'.
+  /// The same, past comments.
   bool nextUncommented();
 
   const std::vector<std::string_view>& cells() const { return cells_; }
@@ -30,6 +30,8 @@ class RowReader {
   /// Takes cells out of the current row.
   void dropCells(std::size_t first, std::size_t count);
 
+  /// Whether the row starts with "#" or "//", other than as a spreadsheet's #N/A or #DIV/0! does.
+  bool isComment() const;
   bool isNumber(std::size_t cell) const;
   /// Fails if the cell is missing or not a number, or if the file mixes decimal points and commas.
   double number(std::size_t cell);

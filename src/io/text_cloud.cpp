@@ -8,8 +8,6 @@ namespace {
 
 constexpr std::size_t kMostTitleRows = 100;
 
-bool isComment(const RowReader& row) { return startsWith(row.cells()[0], "#") || startsWith(row.cells()[0], "//"); }
-
 /// The row's cells as names, without a comment mark in front or a unit, such as "(m)", as a word of its own.
 std::vector<std::string> namesIn(const RowReader& row) {
   std::vector<std::string> names;
@@ -36,7 +34,7 @@ int countCoordinates(const std::vector<std::string>& names) {
 bool startsData(const RowReader& row, bool has_header) {
   std::size_t numbers = 0;
   for (std::size_t cell = 0; cell < row.size(); ++cell) numbers += row.isNumber(cell) ? 1 : 0;
-  return !isComment(row) && numbers >= 3 && (has_header || numbers == row.size());
+  return !row.isComment() && numbers >= 3 && (has_header || numbers == row.size());
 }
 
 template <typename Test>
@@ -93,7 +91,7 @@ void readPoints(RowReader& row, std::optional<std::size_t> promised, CloudFile& 
                        !isUsedMeaning(meaningOf(cloud.fields[cell].name)));
   }
   do {
-    if (isComment(row)) continue;
+    if (row.isComment()) continue;
     if (promised && row.size() == 1) {  // PTS: the count of a further scan.
       *promised += row.count(0, kMostPoints);
       continue;
@@ -118,7 +116,7 @@ CloudFile parseTextCloud(std::string_view text) {
   RowReader row(text);
   std::vector<std::string> header;
   std::optional<std::size_t> promised;
-  for (std::size_t titles = 0;; titles += isComment(row) ? 0 : 1) {
+  for (std::size_t titles = 0;; titles += row.isComment() ? 0 : 1) {
     if (!row.next() || titles > kMostTitleRows)
       throw FormatError("it is not a point cloud: no row of it holds three numbers");
     if (startsData(row, !header.empty())) break;

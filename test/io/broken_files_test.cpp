@@ -65,6 +65,7 @@ TEST_F(BrokenFiles, EachGetsOneMessageThatNamesTheFileAndTheCause) {
       {"a.bin", std::string(1600, 'z'), "not those of a KITTI scan"},
       {"a.txt", "Dear diary,\nnothing happened.\n", "not a point cloud"},
       {"a.txt", rows(xyz()) + "1 2\n", "line 13"},
+      {"a.txt", rows(xyz()) + "#N/A 2 3\n", "\"#N/A\" is not a number"},
       {"a.txt", rows(xyz()) + "1 two 3\n", "\"two\" is not a number"},
       {"a.csv", replaced(rows(xyz()), " ", ";") + "1,234;2;3\n", "ambiguous"},
       {"a.csv", "x,y,intensity\n" + replaced(rows(xyz()), " ", ","), "no coordinates"},
