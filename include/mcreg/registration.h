@@ -54,13 +54,14 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
     swapClouds(this->target_, typename pcl::PointCloud<P>::ConstPtr(this->input_));
   }
 
-  /// @name Part of the source. An index outside it makes the next result Status::InvalidInput.
-  /// @{
+  /// Aligns part of the source. An index outside it makes the next result Status::InvalidInput.
   void setIndices(const pcl::IndicesPtr& indices) override;
+  /// The same, from a copy of the indices.
   void setIndices(const pcl::IndicesConstPtr& indices) override;
+  /// The same, from a copy of the indices.
   void setIndices(const pcl::PointIndices::ConstPtr& indices) override;
+  /// The same, for a window of an organized source.
   void setIndices(std::size_t row, std::size_t column, std::size_t rows, std::size_t columns) override;
-  /// @}
 
   /// Every setting, those of the base class included.
   Options getOptions() const;
@@ -92,8 +93,8 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
     configure([&](Options& o) { o.search_budget = starts; });
   }
 
-  /// @name The interface of PCL's GICP
-  /// @{
+  // The interface of PCL's GICP.
+
   /// The number of neighbours for each covariance; 0 for the preset's.
   void setCorrespondenceRandomness(int k) {
     reconfigure([&](Options& o) { o.neighbors = k; });
@@ -118,7 +119,6 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   void setSourceCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setSourceCovariances"); }
   /// Has no effect, and warns once.
   void setTargetCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setTargetCovariances"); }
-  /// @}
 
  protected:
   /// @cond Not part of the public interface.

@@ -67,7 +67,7 @@ Report pairReport(const Arguments& arguments, const CloudPair& pair, const Resul
   colorings = channelColorings(target);
   colorings.insert(colorings.begin(), {"cloud", {kBlue}, ""});
   report.addCloud(positionsOf(target), colorings);
-  report.addLines("weak directions", drawWeak(result), kRed);
+  report.addLines("weak directions", drawWeak(result), {255, 255, 255});
   return report;
 }
 

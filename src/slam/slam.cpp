@@ -35,7 +35,7 @@ class Slam::Mapper {
     if (graph_.size() > 0) follow(odometry, estimate.keyframe);
     estimate.keyframe = estimate.trusted && (graph_.size() == 0 || (!revisit(odometry) && wantsKeyframe()));
     if (estimate.keyframe) addKeyframe(odometry);
-    placements_.push_back({anchor_, offset_.pose});
+    placements_.emplace_back(anchor_, offset_.pose);
     if (graph_.size() == 0) return estimate;
     estimate.pose = pose().matrix();
     const Matrix6d turn = axesChange(pose().linear() * odometry.linear().transpose());

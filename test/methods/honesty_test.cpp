@@ -17,9 +17,7 @@ struct Degenerate {
   std::vector<int> axes;  ///< Of a step, in the sensor's frame.
 };
 
-void PrintTo(const Degenerate& scene, std::ostream* out) {
-  *out << scene.name;
-}  // NOLINT(readability-identifier-naming)
+void PrintTo(const Degenerate& scene, std::ostream* out) { *out << scene.name; }
 
 const Pose kAhead = sim::pose(0.15, 0.03, 0.02, 1);
 const sim::Lidar kIndoorLidar{64, 720, -45, 45, 360, 8, 0.005};

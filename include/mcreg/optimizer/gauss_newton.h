@@ -55,7 +55,7 @@ inline Pose descend(const Cost& cost, Linearization system, Pose pose, const Fre
     const Steps basis = freedom.basis(pose);
     if (basis.cols() == 0) break;
     const Vector6d step = dampedStep(system, basis, damping, stop.radius);
-    const Pose next = freedom.apply(pose, step);
+    Pose next = freedom.apply(pose, step);
     if (isNegligible(step, stop)) return next;  // Too small for single precision to judge.
     const Linearization there = cost.linearize(next);
     if (there.cost <= system.cost) {

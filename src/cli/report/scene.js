@@ -46,7 +46,7 @@ class CloudScene {
     return object;
   }
 
-  /** A cloud that lacks the colouring is hidden. @param {string} name */
+  /** @param {string} name A cloud that lacks this colouring is hidden. */
   colorBy(name) {
     this.clouds.forEach((object, i) => {
       const coloring = this.data.clouds[i].colorings.find((each) => each.name === name);
