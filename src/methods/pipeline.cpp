@@ -33,6 +33,14 @@ Evidence examinePose(const Pairing& pair, const Pose& pose) {
   return fine;
 }
 
+/// The checks credit a pose with all that could hold it. But CCNDT and ICP have not looked at the surfaces' shapes, and
+/// the papers' costs have no term for the channels, so where only texture holds they can stop short.
+bool needsSecondOpinion(const Pairing& pair, const Attempt& attempt) {
+  if (pair.options.method == Method::CCNDT || isPointToPoint(pair.options)) return true;
+  return pair.paper() && attempt.evidence.textured &&
+         !shapesDecide(attempt.evidence, pair.freedom.basis(attempt.pose()));
+}
+
 Attempt attempt(const Pairing& pair, const Pose& start, Start distance) {
   const Method method = pair.options.method;
   const auto solve = method == Method::CCNDT ? solveCcndt : method == Method::GSICP ? solveGsicp : solveMcgicp;
@@ -44,8 +52,7 @@ Attempt attempt(const Pairing& pair, const Pose& start, Start distance) {
     result.verdict.status = Status::LowOverlap;
     result.verdict.message = "too few points have a match within the maximum distance";
   }
-  // Where the method has not looked at the surfaces' shapes, they are a second opinion.
-  if ((method == Method::CCNDT || isPointToPoint(pair.options)) && result.verdict.status == Status::Ok &&
+  if (result.verdict.status == Status::Ok && needsSecondOpinion(pair, result) &&
       displacement(stepBetween(summary.pose, settle(pair, summary.pose, 0)), pair.radius()) > 0.6 * pair.voxel(0)) {
     result.verdict.status = Status::SurfacesDisagree;
     result.verdict.message = "the surfaces fit better at another pose than the one that this method found";

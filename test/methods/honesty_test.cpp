@@ -105,6 +105,16 @@ TEST(Trust, TheSameWallWithAnotherPatternDisagreesInItsChannels) {
             Status::ChannelsDisagree);
 }
 
+TEST(Trust, APaperMethodThatStopsShortOnAPaintedWallIsDoubted) {
+  const Pair pair = wallPair(sim::mosaic(0.3, 1), sim::pose(0, 0.04, 0));
+  Options options = optionsFor(Method::ColorGICP, Preset::Paper);
+  options.voxel = 0.02;
+  options.channels.weights = {1e-4};  // Too little for the search to feel the colours.
+  const Result result = align(pair, options);
+  ASSERT_FALSE(isNear(result.transform, pair.truth, 0.02, 1));
+  EXPECT_EQ(result.status, Status::SurfacesDisagree) << result.message;
+}
+
 TEST(Trust, TheIterationCapIsNotConvergence) {
   Options options;
   options.max_iterations = 1;
