@@ -26,6 +26,9 @@ if(MCREG_BUILD_IO)
   mcreg_add_executable(mcreg_fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.cpp) # Built by fuzz/run.sh, with Clang.
   target_include_directories(mcreg_fuzzer PRIVATE .)
   target_link_libraries(mcreg_fuzzer PRIVATE mcreg::io mcreg::pcl_common PNG::PNG JPEG::JPEG -fsanitize=fuzzer)
+  if(MCREG_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
+    target_compile_options(mcreg_io PRIVATE -fsanitize=fuzzer-no-link) # The parsers' coverage guides the fuzzer.
+  endif()
 endif()
 
 if(MCREG_BUILD_SLAM)

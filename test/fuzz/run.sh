@@ -8,14 +8,11 @@ parsers=("${@:2}")
 [ ${#parsers[@]} -gt 0 ] || parsers=(pcd ply las kitti text g2o image pose covariance trajectory camera calibration list)
 cores=$(getconf _NPROCESSORS_ONLN)
 
-cmake/install-deps.sh fuzz
-CXX=clang++ cmake -B build/fuzz -G Ninja -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only" \
-  -DMCREG_SANITIZE=address,undefined,fuzzer-no-link -DMCREG_BUILD_TESTS=ON -DMCREG_BUILD_{PCL,SLAM,COMMAND,EXAMPLES}=OFF
-cmake --build build/fuzz --parallel "$cores" --target mcreg_fuzzer
-
+test/sanitize.sh fuzzer
+mkdir -p build/fuzz
 cd build/fuzz
 mkdir -p findings "${parsers[@]/#/corpus/}"
 printf '%s\n' "${parsers[@]}" | xargs -P "$cores" -I PARSER sh -c "
-  MCREG_PARSER=PARSER bin/mcreg_fuzzer corpus/PARSER -max_total_time=$seconds -timeout=5 -malloc_limit_mb=1024 \
+  MCREG_PARSER=PARSER ../sanitize/bin/mcreg_fuzzer corpus/PARSER -max_total_time=$seconds -timeout=5 -malloc_limit_mb=1024 \
     -artifact_prefix=findings/PARSER- 2>PARSER.log && echo \"PARSER: \$(tail -n 1 PARSER.log)\" ||
     { echo 'PARSER: FAILED; see build/fuzz/PARSER.log'; exit 1; }"
