@@ -173,7 +173,7 @@ void Registration<S, T, Scalar>::warnOfUnusedSettings() {
 template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::applyRejectors(const PointCloudSource& moved) {
   const auto blobOf = [](const auto& cloud) {
-    const pcl::PCLPointCloud2::Ptr blob(new pcl::PCLPointCloud2);
+    pcl::PCLPointCloud2::Ptr blob(new pcl::PCLPointCloud2);
     pcl::toPCLPointCloud2(cloud, *blob);
     return blob;
   };
