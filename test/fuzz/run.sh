@@ -12,7 +12,7 @@ test/sanitize.sh fuzzer
 mkdir -p build/fuzz
 cd build/fuzz
 mkdir -p findings "${parsers[@]/#/corpus/}"
-printf '%s\n' "${parsers[@]}" | xargs -P "$cores" -I PARSER sh -c "
-  MCREG_PARSER=PARSER ../sanitize/bin/mcreg_fuzzer corpus/PARSER -max_total_time=$seconds -timeout=5 -malloc_limit_mb=1024 \
-    -artifact_prefix=findings/PARSER- 2>PARSER.log && echo \"PARSER: \$(tail -n 1 PARSER.log)\" ||
-    { echo 'PARSER: FAILED; see build/fuzz/PARSER.log'; exit 1; }"
+printf '%s\n' "${parsers[@]}" | xargs -P "$cores" -I {} sh -c "
+  MCREG_PARSER={} ../sanitize/bin/mcreg_fuzzer corpus/{} -max_total_time=$seconds -timeout=5 -malloc_limit_mb=1024 \
+    -artifact_prefix=findings/{}- 2>{}.log && echo \"{}: \$(tail -n 1 {}.log)\" ||
+    { echo '{}: FAILED; see build/fuzz/{}.log'; exit 1; }"
