@@ -43,6 +43,11 @@ HWY_INLINE Mask firstLanes(std::size_t remaining) {
 }
 
 struct Vec3 {
+  // Written out, because GCC compiles an implicit constructor without this file's instruction set, and on ARM then
+  // cannot inline those of the members.
+  HWY_INLINE Vec3() {}
+  HWY_INLINE Vec3(Floats xs, Floats ys, Floats zs) : x(xs), y(ys), z(zs) {}
+
   Floats x, y, z;
 };
 

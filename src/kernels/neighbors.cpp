@@ -79,6 +79,8 @@ struct Nearest {
 
 /// Keeps each lane's k best in order, by an insertion that has no branch.
 struct KNearest {
+  HWY_INLINE KNearest(ConstRows tree_points, int wanted) : points(tree_points), k(wanted) {}
+
   Vec3 query;
   Floats distance[kMaxNeighbors];
   Ints index[kMaxNeighbors];
@@ -144,9 +146,7 @@ void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std
 }
 
 void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, RowsOf<std::int32_t> indices) {
-  KNearest best;  // NOLINT(cppcoreguidelines-pro-type-member-init): 16 kB, of which k slots are used
-  best.points = tree.positions;
-  best.k = k;
+  KNearest best(tree.positions, k);
   for (std::size_t i = 0; i < count; i += kWidth) {
     const Mask live = firstLanes(count - i);
     best.query = where(live, load3(positions, i));
