@@ -19,11 +19,6 @@ struct Element {
   std::string name;
   std::size_t count;
   std::vector<Property> properties;
-
-  bool hasList() const {
-    return std::any_of(properties.begin(), properties.end(),
-                       [](const Property& p) { return p.length_type.has_value(); });
-  }
 };
 
 ScalarType typeOf(const RowReader& row, std::size_t cell) {
@@ -91,13 +86,17 @@ void readBinary(const Element& element, bool big_endian, std::string_view& body,
 }
 
 void readAscii(const Element& element, RowReader& row, CloudFile* cloud) {
-  const bool has_list = element.hasList();
+  const bool has_list = std::any_of(element.properties.begin(), element.properties.end(),
+                                    [](const Property& p) { return p.length_type.has_value(); });
   for (std::size_t i = 0; i < element.count && !element.properties.empty(); ++i) {
     if (!row.next()) failShort(element);
     if (cloud == nullptr) continue;
     for (std::size_t cell = 0, p = 0; has_list && p < element.properties.size(); ++p) {
-      element.properties[p].length_type ? row.dropCells(cell, 1 + row.count(cell, kLongestLine))
-                                        : static_cast<void>(++cell);
+      if (element.properties[p].length_type) {
+        row.dropCells(cell, 1 + row.count(cell, kLongestLine));
+      } else {
+        ++cell;
+      }
     }
     appendRow(row, *cloud);
   }
@@ -131,18 +130,19 @@ std::string formatPly(const CloudFile& cloud) {
   CloudFile flat;
   std::vector<Column> sources;
   const auto add = [&](const std::string& name, const Column& column) {
-    const bool too_wide =
-        column.type == ScalarType::Int64 || column.type == ScalarType::UInt64;  // Not in the standard.
+    // The standard has no integers of 64 bits.
+    const bool too_wide = column.type == ScalarType::Int64 || column.type == ScalarType::UInt64;
     addField(flat, name, too_wide ? ScalarType::Float64 : column.type);
     text += "property " + std::string(kTypeNames[static_cast<int>(flat.fields.back().type)][0]) + ' ' + name + '\n';
     sources.push_back({column.data, column.stride, column.type});
   };
+  const Field* rgb = findField(cloud, "rgb");
   for (const Field& field : cloud.fields) {
-    if (&field == findField(cloud, "rgb") && field.count == 1 &&
-        sizeOf(field.type) >= 4) {  // Viewers expect three bytes.
+    if (&field == rgb && field.count == 1 && sizeOf(field.type) >= 4) {  // Viewers expect three bytes.
       const Field parts{"", ScalarType::UInt8, 4, field.offset};
-      add("red", columnOf(cloud, parts, 2)), add("green", columnOf(cloud, parts, 1)),
-          add("blue", columnOf(cloud, parts, 0));
+      add("red", columnOf(cloud, parts, 2));
+      add("green", columnOf(cloud, parts, 1));
+      add("blue", columnOf(cloud, parts, 0));
       if (lowerCase(field.name) == "rgba") add("alpha", columnOf(cloud, parts, 3));
       continue;
     }

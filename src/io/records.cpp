@@ -21,12 +21,11 @@ double largestCoordinate(const CloudView& cloud, const Eigen::Isometry3d& motion
 }
 
 CloudFile withCoordinatesAs(CloudFile cloud, ScalarType type) {
+  const Field *x = findField(cloud, "x"), *y = findField(cloud, "y"), *z = findField(cloud, "z");
   std::vector<ScalarType> types;
   bool changes = false;
   for (const Field& field : cloud.fields) {
-    const bool coordinate =
-        &field == findField(cloud, "x") || &field == findField(cloud, "y") || &field == findField(cloud, "z");
-    types.push_back(coordinate ? type : field.type);
+    types.push_back(&field == x || &field == y || &field == z ? type : field.type);
     changes = changes || types.back() != field.type;
   }
   return changes ? retyped(cloud, types) : std::move(cloud);
