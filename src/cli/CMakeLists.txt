@@ -22,7 +22,7 @@ configure_file(report/assets.cpp.in assets.cpp @ONLY)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 if(NOT MCREG_BUILD_SLAM)
-  list(FILTER sources EXCLUDE REGEX "/(sequence|sequence_report|graph)\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/(sequence[a-z_]*|graph)\\.cpp$")
 endif()
 mcreg_add_executable(mcreg ${sources} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
 target_link_libraries(mcreg PRIVATE mcreg::io mcreg::pcl_common Boost::program_options nlohmann_json::nlohmann_json)

@@ -1,12 +1,10 @@
 #include <mcreg/core/require.h>
-#include <mcreg/methods/gsicp.h>
 #include <mcreg/methods/pipeline.h>
 #include <mcreg/segmentation/ground_model.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 
-#include "slam/cell_map.h"
-#include "slam/keyframe_graph.h"
+#include "slam/keyframe_cells.h"
 #include "slam/terrain.h"
 
 namespace mcreg::slam {
@@ -16,10 +14,7 @@ using namespace detail;  // NOLINT(google-build-using-namespace)
 class Slam::Mapper {
  public:
   explicit Mapper(const SlamOptions& options)
-      : options_(options),
-        planar_(options.odometry.registration.method == Method::GSICP),
-        tracker_(options.odometry),
-        graph_(planar_) {
+      : options_(options), tracker_(options.odometry), graph_(options.odometry.registration.method == Method::GSICP) {
     requireNonNegative(options.cell, "the map's cell");
     requireNonNegative(options.min_distance, "the least distance between keyframes");
     requireNonNegative(options.max_distance, "the largest distance between keyframes");
@@ -43,15 +38,9 @@ class Slam::Mapper {
     return estimate;
   }
 
-  /// Optimizes, and regenerates the cell map if a keyframe has moved far enough to matter to it.
   GraphSummary optimize() {
     const GraphSummary summary = graph_.optimize();
-    bool stale = false;
-    for (std::size_t i = 0; i < mapped_poses_.size(); ++i) {
-      stale = stale || viewChange(mapped_poses_[i].inverse() * graph_.pose(i), graph_.keyframe(i).scan->extent) >
-                           options_.cell / 2;
-    }
-    if (stale) mapped_poses_.clear();
+    if (cells_) cells_->forgetIfMoved();
     return summary;
   }
 
@@ -107,33 +96,11 @@ class Slam::Mapper {
       options_.max_distance = std::max(paper ? 20 * metre : radius / 2, options_.min_distance);
   }
 
-  /// What the cell map holds of a scan, in the scan's own coordinates: for GSICP its obstacles, with their heights.
-  Table cellPoints(const Scan& of) const {
-    Table points = of.levels[0].positions();
-    if (planar_) std::copy_n(of.levels[0].channels[kHeight], points.size(), points[2]);
-    return points;
-  }
-
-  Pose toCellMap(const Pose& world_pose, const Scan& of) const {
-    return graph_.keyframe(0).scan->frame.inverse() * world_pose * of.frame;
-  }
-
-  const CellMap& cellMap() {
-    if (mapped_poses_.empty()) cells_.emplace(options_.cell, planar_);
-    while (mapped_poses_.size() < graph_.size()) {
-      const Scan& keyframe = *graph_.keyframe(mapped_poses_.size()).scan;
-      mapped_poses_.push_back(graph_.pose(mapped_poses_.size()));
-      const Pose pose = toCellMap(mapped_poses_.back(), keyframe);
-      cells_->integrate(cellPoints(keyframe), pose, pose * keyframe.frame.inverse().translation());
-    }
-    return *cells_;
-  }
-
   /// Thesis 6.1 and 6.2: when the scan brings news and fits what is known, or has gone too far; never beside another.
   bool wantsKeyframe() {
     if (viewChange(offset_.pose, scan().extent) > options_.max_distance) return true;
     if (graph_.nearest(pose(), 1)[0].distance < options_.min_distance) return false;
-    const Discrepancy discrepancy = cellMap().compare(cellPoints(scan()), toCellMap(pose(), scan()));
+    const Discrepancy discrepancy = cells_->compare(scan(), pose());
     return discrepancy.novelty > options_.map_uncertainty && discrepancy.misfit < options_.registration_uncertainty;
   }
 
@@ -171,7 +138,10 @@ class Slam::Mapper {
 
   void addKeyframe(const Pose& odometry) {
     const bool first = graph_.size() == 0;
-    if (first) chooseLengths();
+    if (first) {
+      chooseLengths();
+      cells_.emplace(graph_, options_.cell);
+    }
     const std::vector<KeyframeGraph::Neighbor> neighbors =
         first ? std::vector<KeyframeGraph::Neighbor>{} : graph_.nearest(pose(), options_.neighbors + 1);
     const std::size_t vertex =
@@ -196,13 +166,11 @@ class Slam::Mapper {
   }
 
   SlamOptions options_;
-  bool planar_;
   Tracker tracker_;
   KeyframeGraph graph_;
   std::vector<double> paths_;  ///< The way travelled to each keyframe.
   std::vector<std::optional<Terrain>> terrains_;
-  std::optional<CellMap> cells_;
-  std::vector<Pose> mapped_poses_;  ///< Where the keyframes that are in the cell map were put.
+  std::optional<KeyframeCells> cells_;  ///< From the first keyframe on.
 
   std::size_t anchor_ = 0;                    ///< The keyframe that the present scan hangs on, ...
   UncertainPose offset_;                      ///< ... and its pose from there.

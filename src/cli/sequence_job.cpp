@@ -1,0 +1,133 @@
+#include "cli/sequence_job.h"
+
+#include <mcreg/io/cloud_file.h>
+#include <mcreg/io/maps.h>
+
+#include <chrono>
+#include <csignal>
+#include <iostream>
+
+#include "cli/settings.h"
+#include "cli/terminal.h"
+
+namespace mcreg::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+volatile std::sig_atomic_t interrupted = 0;
+
+/// The first Ctrl-C ends the run in good order; a second one kills it.
+void catchInterrupts() {
+  for (const int number : {SIGINT, SIGTERM}) {
+    static_cast<void>(std::signal(number, [](int caught) {
+      interrupted = 1;
+      static_cast<void>(std::signal(caught, SIG_DFL));
+    }));
+  }
+}
+
+io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& registration) {
+  io::SequenceOptions options{std::nullopt, arguments.length("max-depth", 0), registration.channels.names};
+  if (!arguments.has("intrinsics")) return options;
+  const std::vector<double> v = arguments.numbers("intrinsics", 4, 5);
+  options.camera = {v[0], v[1], v[2], v[3], v.size() == 5 ? v[4] : io::Camera().depth_units};
+  if (v[0] <= 0 || v[1] == 0 || options.camera->depth_units <= 0)
+    throw std::invalid_argument("--intrinsics needs focal lengths and units above 0");
+  return options;
+}
+
+}  // namespace
+
+SequenceJob::SequenceJob(const Arguments& arguments)
+    : arguments_(arguments),
+      odometry_{registrationOptions(arguments),
+                arguments.integer("map-size", 0, 1000, slam::OdometryOptions().map_size)},
+      folder_(arguments.text("out")),
+      sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
+  if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
+  std::error_code error;
+  fs::create_directories(folder_, error);
+  if (error) throw io::FileError(folder_, "cannot make the folder: " + error.message());
+  for (const char* name : {"poses_kitti.txt", "poses_tum.txt", "map.pcd"}) {
+    io::detail::checkWritable(folder_ / name);
+    if (reference_ && fs::equivalent(folder_ / name, arguments.text("reference"), error))
+      throw io::FileError(folder_ / name, "--out would overwrite the reference");
+  }
+  if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
+    throw io::FileError(folder_, "--out must not be the folder that holds the scans");
+  report_path_ = arguments.output("report");
+}
+
+SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::Frame&)>& add) const {
+  SequenceRun run;
+  const Progress progress(sequence_.size());
+  catchInterrupts();
+  for (std::size_t i = 0; i < sequence_.size() && interrupted == 0; ++i) {
+    std::string problem;
+    const io::Sequence::Loaded scan = read(i, problem);
+    const auto began = std::chrono::steady_clock::now();
+    const slam::Estimate estimate = add(scan.frame);
+    run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    run.trajectory.poses.push_back(estimate.pose);
+    run.trajectory.times.push_back(sequence_.time(i));
+    run.keyframes += estimate.keyframe ? 1 : 0;
+    if (!estimate.trusted) {
+      run.doubted.emplace_back(i, problem.empty() ? sequence_.path(i).string() + ": " + estimate.message : problem);
+      progress.clear();
+      printMessage(run.doubted.back().second +
+                   (problem.empty() ? "; not trusted, so its pose is predicted" : "; skipped, and its pose predicted"));
+    }
+    progress.show(i + 1);
+  }
+  if (run.keyframes == 0) throw io::FileError(arguments_.operand(0), "none of its scans could be used");
+  return run;
+}
+
+ExitCode SequenceJob::finish(const SequenceRun& run) const {
+  const std::size_t scans = run.trajectory.poses.size();
+  const bool complete = scans == sequence_.size();
+  const std::string verdict =
+      std::to_string(scans - run.doubted.size()) + " of " + std::to_string(scans) + " scans trusted" +
+      (complete ? "" : "; interrupted with " + std::to_string(sequence_.size() - scans) + " to go");
+  TextRows facts = {
+      {"Method", nameOf(odometry_.registration.method)},
+      {"Keyframes", std::to_string(run.keyframes) +
+                        (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) + " edges" : "")},
+      {"Map", std::to_string(run.map.size()) + " points"},
+      {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, reading aside"}};
+  for (const Words& row : reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}) facts.push_back(row);
+
+  std::vector<io::Output> outputs;
+  if (!run.drivability.cells.empty()) outputs = io::encodeDrivability(folder_ / "drivability", run.drivability);
+  outputs.push_back({folder_ / "poses_kitti.txt", io::formatKitti(run.trajectory)});
+  outputs.push_back({folder_ / "poses_tum.txt", io::formatTum(run.trajectory)});
+  outputs.push_back(io::encodeCloud(folder_ / "map.pcd", io::toCloudFile(run.map)));
+  if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
+  if (report_path_) {
+    Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
+    report.addTable("Result", facts);
+    drawSequence(run, !isDepthCamera() && !looksAlongZ(run.map), report);
+    outputs.push_back(report.encode(*report_path_));
+  }
+  io::writeFiles(outputs);
+
+  for (const io::Output& output : outputs) facts.push_back({"Wrote", output.path.string()});
+  std::cout << highlighted(verdict, complete && run.doubted.empty()) << ".\n\n";
+  printRows(facts);
+  return complete && 2 * run.doubted.size() <= scans ? kTrusted : kNotTrusted;
+}
+
+io::Sequence::Loaded SequenceJob::read(std::size_t i, std::string& problem) const {
+  io::Sequence::Loaded scan;
+  scan.frame.time = sequence_.time(i);
+  try {
+    scan = sequence_.read(i);
+  } catch (const io::FileError& error) {
+    problem = error.what();
+  }
+  if (ignoresChannels(arguments_)) scan.frame.cloud.channels.clear();
+  return scan;
+}
+
+}  // namespace mcreg::cli
