@@ -22,9 +22,9 @@ std::string describeRange(const io::CloudFile& file, const io::Field& field) {
     if (std::isfinite(value)) low = std::min(low, value), high = std::max(high, value);
   }
   const int digits = field.type == ScalarType::Float32 ? 6 : 12;
-  return low > high    ? "no numbers"
-         : low == high ? "always " + significant(low, digits)
-                       : significant(low, digits) + " to " + significant(high, digits);
+  if (low > high) return "no numbers";
+  if (low == high) return "always " + significant(low, digits);
+  return significant(low, digits) + " to " + significant(high, digits);
 }
 
 }  // namespace

@@ -32,8 +32,8 @@ std::string fixed(double value, int decimals) {
   std::ostringstream stream = io::detail::plainStream(decimals);
   stream << std::fixed << value;
   const std::string text = stream.str();
-  return text.find_first_not_of("-0.") == std::string::npos ? text.substr(text[0] == '-' ? 1 : 0)
-                                                            : text;  // No "-0.00".
+  const bool negative_zero = text[0] == '-' && text.find_first_not_of("-0.") == std::string::npos;
+  return text.substr(negative_zero ? 1 : 0);
 }
 
 Progress::Progress(std::size_t total) : total_(total), visible_(::isatty(STDERR_FILENO) != 0) {}

@@ -37,7 +37,7 @@ struct Decoding {
 };
 
 bool decodePng(png_structp png, png_infop info, Decoding& state) {
-  if (setjmp(state.escape) != 0) return false;  // NOLINT(cert-err52-cpp)
+  if (setjmp(state.escape) != 0) return false;
   const std::size_t file_size = state.bytes.size();
   png_set_read_fn(png, &state, [](png_structp self, png_bytep out, png_size_t count) {
     std::string_view& bytes = static_cast<Decoding*>(png_get_io_ptr(self))->bytes;
@@ -68,7 +68,7 @@ bool decodePng(Decoding& state) {
   const auto fail = [](png_structp self, png_const_charp message) {
     auto* decoding = static_cast<Decoding*>(png_get_error_ptr(self));
     std::snprintf(decoding->message, sizeof decoding->message, "%s", message);
-    std::longjmp(decoding->escape, 1);  // NOLINT(cert-err52-cpp)
+    std::longjmp(decoding->escape, 1);
   };
   reader.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &state, fail, [](png_structp, png_const_charp) {});
   reader.info = png_create_info_struct(reader.png);
@@ -77,7 +77,7 @@ bool decodePng(Decoding& state) {
 }
 
 bool decodeJpeg(jpeg_decompress_struct& jpeg, Decoding& state) {
-  if (setjmp(state.escape) != 0) return false;  // NOLINT(cert-err52-cpp)
+  if (setjmp(state.escape) != 0) return false;
   jpeg_create_decompress(&jpeg);
   jpeg_mem_src(&jpeg, reinterpret_cast<const unsigned char*>(state.bytes.data()), state.bytes.size());
   jpeg_read_header(&jpeg, TRUE);
@@ -103,7 +103,7 @@ bool decodeJpeg(Decoding& state) {
   errors.error_exit = [](j_common_ptr self) {
     auto* decoding = static_cast<Decoding*>(self->client_data);
     self->err->format_message(self, decoding->message);
-    std::longjmp(decoding->escape, 1);  // NOLINT(cert-err52-cpp)
+    std::longjmp(decoding->escape, 1);
   };
   errors.emit_message = [](j_common_ptr self, int level) {  // libjpeg only warns of truncation, and fills in grey.
     if (level < 0) self->err->error_exit(self);

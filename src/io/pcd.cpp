@@ -50,12 +50,13 @@ Header readHeader(RowReader& row) {
   return header;
 }
 
+char letterOf(ScalarType type) { return "IUIUIUIUFF"[static_cast<int>(type)]; }
+
 ScalarType typeOf(const std::string& letter, std::size_t size) {
   for (int index = 0; index <= static_cast<int>(ScalarType::Float64); ++index) {
     const auto type = static_cast<ScalarType>(index);
-    const char* kind = type >= ScalarType::Float32 ? "f" : index % 2 == 0 ? "i" : "u";
-    if (sizeOf(type) == size && (lowerCase(letter) == kind || (letter == "B" && type == ScalarType::UInt8)))
-      return type;
+    const bool named = lowerCase(letter) == lowerCase(std::string{letterOf(type)});
+    if (sizeOf(type) == size && (named || (letter == "B" && type == ScalarType::UInt8))) return type;
   }
   throw FormatError("TYPE " + quote(letter) + " with SIZE " + std::to_string(size) + " is not a type of PCD");
 }
@@ -154,7 +155,7 @@ std::string formatPcd(const CloudFile& cloud) {
   for (const Field& field : cloud.fields) {
     names += ' ' + headerName(cloud, field);
     sizes += ' ' + std::to_string(sizeOf(field.type));
-    types += field.type >= ScalarType::Float32 ? " F" : static_cast<int>(field.type) % 2 == 0 ? " I" : " U";
+    types += {' ', letterOf(field.type)};
     counts += ' ' + std::to_string(field.count);
   }
   const Eigen::Vector3d origin = cloud.viewpoint.translation();

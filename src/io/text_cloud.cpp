@@ -23,9 +23,8 @@ std::vector<std::string> namesIn(const RowReader& row) {
 int countCoordinates(const std::vector<std::string>& names) {
   int found = 0;
   for (const char* axis : {"x", "y", "z"}) {
-    found += std::any_of(names.begin(), names.end(), [&](const std::string& name) { return meaningOf(name) == axis; })
-                 ? 1
-                 : 0;
+    const auto is_axis = [&](const std::string& name) { return meaningOf(name) == axis; };
+    if (std::any_of(names.begin(), names.end(), is_axis)) ++found;
   }
   return found;
 }

@@ -26,7 +26,7 @@ struct Outcome {
 class Command : public WithFiles {
  protected:
   Outcome shell(const std::string& line) const {
-    // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe)
+    // NOLINTNEXTLINE(concurrency-mt-unsafe)
     const int status = std::system(("cd '" + folder_.string() + "' && (" + line + ") >.out 2>.errors").c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".errors")};
   }

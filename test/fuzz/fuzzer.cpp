@@ -7,7 +7,7 @@
 #include "fuzz/parsers.h"
 #include "fuzz/seeds.h"
 
-// NOLINTBEGIN(readability-identifier-naming,concurrency-mt-unsafe,readability-non-const-parameter)
+// NOLINTBEGIN(concurrency-mt-unsafe)
 extern "C" int LLVMFuzzerInitialize(int* count, char*** words) {
   pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);
   if (*count < 2 || std::getenv("MCREG_PARSER") == nullptr) std::abort();
@@ -23,4 +23,4 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   mcreg::test::feed(kParser, {reinterpret_cast<const char*>(data), size});
   return 0;
 }
-// NOLINTEND(readability-identifier-naming,concurrency-mt-unsafe,readability-non-const-parameter)
+// NOLINTEND(concurrency-mt-unsafe)
