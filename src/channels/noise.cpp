@@ -1,4 +1,5 @@
 #include <mcreg/channels/noise.h>
+#include <mcreg/core/parallel.h>
 
 #include <Eigen/Cholesky>
 
@@ -73,8 +74,10 @@ ChannelModel modelChannels(const Table& channels, const IndexPairs& neighbors, c
   if (n == 0) return model;
   model.mean.resize(n);
   model.spread.resize(n);
+  parallelFor(channels.height(), [&](std::size_t c) {
+    describeRow(channels[c], channels.size(), model.mean.data()[c], model.spread.data()[c]);
+  });
   for (Eigen::Index c = 0; c < n; ++c) {
-    describeRow(channels[c], channels.size(), model.mean[c], model.spread[c]);
     // Averaging a constant in single precision leaves a trace of variation.
     const bool varies = model.spread[c] > 1e-4F * std::abs(model.mean[c]);
     const bool ignored = !settings.ignored.empty() && settings.ignored[c];

@@ -47,7 +47,7 @@ ThreadLimit::~ThreadLimit() { thread_limit = previous_; }
 
 std::size_t availableThreads() {
 #ifdef _OPENMP
-  return omp_in_parallel() != 0 ? std::min(threadCount(), (omp_get_num_threads() + 1) / 2) : threadCount();
+  return omp_in_parallel() != 0 ? std::min(threadCount(), omp_get_num_threads()) : threadCount();
 #else
   return 1;
 #endif

@@ -12,7 +12,18 @@ constexpr std::size_t kLeastClusters = 6;
 // Voxels. The mean of a wider patch says more about where the view ends than about where the patch is.
 constexpr double kLargestRadius = 6;
 
-void checkClusters(const Surface& surface, Scan& scan) {
+/// Thesis 4.1: the clusters, with the voxels that they are made of.
+void prepareClusters(const Surface& surface, const Options& options, Scan& scan) {
+  const bool paper = options.preset == Preset::Paper;
+  scan.clusters = findClusters(surface, options.clusters, {paper ? 0 : kLargestRadius * surface.voxel, !paper});
+  scan.clusters.voxels = ChannelCloud(surface.size(), scan.channel_names, scan.frame.translation());
+  for (std::size_t row = 0; row < scan.clusters.voxels.table().height(); ++row) {
+    std::copy_n(row < 3 ? surface.positions()[row] : surface.channels[row - 3], surface.size(),
+                scan.clusters.voxels.table()[row]);
+  }
+  scan.cluster_voxel = surface.voxel;
+  scan.cluster_whitener = surface.model.whitener;
+
   const std::size_t count = scan.clusters.clusters.size();
   if (!surface.model.anyUseful()) {
     scan.fail(Status::TooFewClusters, "is of one colour, or its colour is noise, and CCNDT needs patches: use MCGICP");
@@ -22,32 +33,26 @@ void checkClusters(const Surface& surface, Scan& scan) {
   }
 }
 
+/// The clusters find the pose; these surfaces only check it, and search further if it is doubtful.
+std::vector<Surface> surfacesForChecks(const Downsampled& points, const Surface& finest, SurfaceSettings settings) {
+  settings.noise = inherit(settings.noise, finest.model);
+  std::vector<Surface> levels =
+      buildPyramid(coarsen(points, 2 * finest.voxel), 2 * finest.voxel, kLevels - 1, settings);
+  for (Surface& level : levels) weighSearch(level, {}, kSearchWeight);
+  return levels;
+}
+
 }  // namespace
 
 void prepareCcndt(const CloudView& cloud, const Options& options, Scan& scan) {
-  const bool paper = options.preset == Preset::Paper;
-  Downsampled points = reduce(cloud, options.channels.color_space.value_or(ColorSpace::RGB), scan);
+  const Downsampled points = reduce(cloud, options.channels.color_space.value_or(ColorSpace::RGB), scan);
   if (scan.status != Status::Ok) return;
   SurfaceSettings settings;
   settings.noise = {options.channels.covariance, true, {}};
   settings.neighbors = 12;
   const Surface surface = indexSurface(points, scan.voxel, settings);
-
-  scan.clusters = findClusters(surface, options.clusters, {paper ? 0 : kLargestRadius * surface.voxel, !paper});
-  scan.clusters.voxels = ChannelCloud(surface.size(), scan.channel_names, scan.frame.translation());
-  for (std::size_t row = 0; row < scan.clusters.voxels.table().height(); ++row) {
-    std::copy_n(row < 3 ? surface.positions()[row] : surface.channels[row - 3], surface.size(),
-                scan.clusters.voxels.table()[row]);
-  }
-  scan.cluster_voxel = surface.voxel;
-  scan.cluster_whitener = surface.model.whitener;
-  checkClusters(surface, scan);
-  if (scan.status != Status::Ok) return;
-
-  // The clusters find the pose; these surfaces only check it, and search further if it is doubtful.
-  settings.noise = inherit(settings.noise, surface.model);
-  scan.levels = buildPyramid(coarsen(points, 2 * surface.voxel), 2 * surface.voxel, kLevels - 1, settings);
-  for (Surface& level : scan.levels) weighSearch(level, {}, kSearchWeight);
+  inParallel([&] { prepareClusters(surface, options, scan); },
+             [&] { scan.levels = surfacesForChecks(points, surface, settings); });
 }
 
 Solution solveCcndt(const Pairing& pair, const Pose& start, Start distance) {

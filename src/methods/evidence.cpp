@@ -23,6 +23,9 @@ struct MotionSum {
     for (int k = 0; k < 3; ++k) rotation.col(k) += lever.cross(turned.row(k).transpose());
     cross += turned, translation += w;
   }
+  void add(const MotionSum& other) {
+    rotation += other.rotation, cross += other.cross, translation += other.translation;
+  }
   Matrix6d mean(double count) const {
     Eigen::Matrix<float, 6, 6> sum;
     sum << rotation, cross, cross.transpose(), translation;
@@ -42,7 +45,25 @@ struct GripSum {
   void add(const Vector3f& lever, const Testimony& testimony) {
     structure.add(lever, testimony.alone), support.add(lever, testimony.together);
   }
+  void add(const GripSum& other) { structure.add(other.structure), support.add(other.support); }
   Grip mean(double count) const { return {structure.mean(count), support.mean(count)}; }
+};
+
+/// Sums over the examined points.
+struct Tally {
+  MotionSum motion;
+  GripSum shape, texture;
+  double near = 0, fits = 0, squared_gaps = 0, texture_together = 0, texture_alone = 0;  // Of those near a surface.
+  double overlapping = 0, squared_distances = 0, squared_levers = 0;                     // Of those on it.
+  Eigen::Vector3d levers = Eigen::Vector3d::Zero();
+
+  void add(const Tally& other) {
+    motion.add(other.motion), shape.add(other.shape), texture.add(other.texture);
+    near += other.near, fits += other.fits, squared_gaps += other.squared_gaps;
+    texture_together += other.texture_together, texture_alone += other.texture_alone;
+    overlapping += other.overlapping, squared_distances += other.squared_distances;
+    squared_levers += other.squared_levers, levers += other.levers;
+  }
 };
 
 class Examination {
@@ -54,39 +75,47 @@ class Examination {
         voxel_(static_cast<float>(std::max(source.voxel, target.voxel))),
         channels_(sharedChannels(source, target)) {}
 
-  Evidence run(std::size_t sample_size) {
+  Evidence run(std::size_t sample_size) const {
+    constexpr std::size_t kChunkSize = 8 * kLanes;
     const std::vector<std::uint32_t> sample = evenSample(source_.size(), sample_size);
     Table moved = source_.positions().select(sample, 0, 3);
     kernels::transformPoints(plain(pose_.cast<double>()), moved.rows(), sample.size(), moved.rows());
-    std::vector<std::int32_t> matches(padded(sample.size()));
-    std::vector<float> squares(matches.size());
-    target_.tree.nearest(moved.rows(), {}, 0, sample.size(), kReach * voxel_, matches.data(), squares.data());
-    for (std::size_t s = 0; s < sample.size(); ++s) {
-      if (matches[s] != kNoMatch) add(sample[s], matches[s], moved.vector(0, s));
-    }
-    return conclude(static_cast<double>(sample.size()));
+    std::vector<Tally> parts(divideRoundingUp(sample.size(), kChunkSize));
+    forEachChunk(sample.size(), kChunkSize, [&](Chunk chunk) {
+      std::int32_t matches[kChunkSize];
+      float squares[kChunkSize];
+      target_.tree.nearest(moved.rows().fromColumn(chunk.first), {}, 0, chunk.count, kReach * voxel_, matches, squares);
+      Tally part;
+      for (std::size_t s = 0; s < chunk.count; ++s) {
+        if (matches[s] != kNoMatch) add(sample[chunk.first + s], matches[s], moved.vector(0, chunk.first + s), part);
+      }
+      parts[chunk.index] = part;
+    });
+    Tally sum;
+    for (const Tally& part : parts) sum.add(part);
+    return conclude(sum, static_cast<double>(sample.size()));
   }
 
  private:
-  void add(std::size_t i, std::size_t j, const Vector3f& position) {
+  void add(std::size_t i, std::size_t j, const Vector3f& position, Tally& sum) const {
     const Vector3f d = position - target_.positions().vector(0, j);
     const Vector3f lever = position - pose_.translation();
     // Beside the edge of the other cloud there is nothing to agree or disagree with.
     const Vector3f normal = target_.shapes.vector(kNormalRow, j);
     if ((d - d.dot(normal) * normal).norm() > kOverlap * voxel_) return;
-    near_ += 1;
+    sum.near += 1;
     float fit = 0;
     const Testimony shape = compareShapes(i, j, d, fit);
     const Testimony texture = compareGradients(i, j, fit);
-    motion_.add(lever, Matrix3f::Identity());
-    shape_.add(lever, shape);
-    if (!channels_.empty()) texture_.add(lever, texture);
-    fits_ += fit, squared_gaps_ += fit * square(d.dot(normal));
-    texture_together_ += texture.together.trace(), texture_alone_ += texture.alone.trace();
+    sum.motion.add(lever, Matrix3f::Identity());
+    sum.shape.add(lever, shape);
+    if (!channels_.empty()) sum.texture.add(lever, texture);
+    sum.fits += fit, sum.squared_gaps += fit * square(d.dot(normal));
+    sum.texture_together += texture.together.trace(), sum.texture_alone += texture.alone.trace();
     if (d.norm() > kOverlap * voxel_) return;
-    overlapping_ += 1;
-    squared_distances_ += d.squaredNorm();
-    levers_ += lever.cast<double>(), squared_levers_ += lever.squaredNorm();
+    sum.overlapping += 1;
+    sum.squared_distances += d.squaredNorm();
+    sum.levers += lever.cast<double>(), sum.squared_levers += lever.squaredNorm();
   }
 
   /// The product of the two clouds' own normals, n_a n_bᵀ, loses their noise in the mean, where n nᵀ would count it as
@@ -121,22 +150,22 @@ class Examination {
     return {scale * sum.alone, scale * fit * sum.together};
   }
 
-  Evidence conclude(double sampled) const {
+  Evidence conclude(const Tally& sum, double sampled) const {
     Evidence evidence;
-    if (overlapping_ == 0) return evidence;
-    evidence.overlap = overlapping_ / sampled;
-    evidence.rmse = std::sqrt(squared_distances_ / overlapping_);
-    evidence.gap = fits_ > 0 ? std::sqrt(squared_gaps_ / fits_) : 0;
-    evidence.surface_agreement = fits_ / near_;
-    evidence.textured = texture_alone_ > 0.01 * near_;
-    evidence.channel_agreement = evidence.textured ? texture_together_ / texture_alone_ : 0;
-    evidence.center = levers_ / overlapping_;
-    evidence.radius =
-        std::sqrt(std::max<double>(squared_levers_ / overlapping_ - evidence.center.squaredNorm(), square(voxel_)));
-    evidence.motion = motion_.mean(near_);
+    if (sum.overlapping == 0) return evidence;
+    evidence.overlap = sum.overlapping / sampled;
+    evidence.rmse = std::sqrt(sum.squared_distances / sum.overlapping);
+    evidence.gap = sum.fits > 0 ? std::sqrt(sum.squared_gaps / sum.fits) : 0;
+    evidence.surface_agreement = sum.fits / sum.near;
+    evidence.textured = sum.texture_alone > 0.01 * sum.near;
+    evidence.channel_agreement = evidence.textured ? sum.texture_together / sum.texture_alone : 0;
+    evidence.center = sum.levers / sum.overlapping;
+    evidence.radius = std::sqrt(
+        std::max<double>(sum.squared_levers / sum.overlapping - evidence.center.squaredNorm(), square(voxel_)));
+    evidence.motion = sum.motion.mean(sum.near);
     evidence.motion.diagonal().head<3>().array() += square(voxel_);  // A voxel has a size even on a line of them.
-    evidence.shape = shape_.mean(near_);
-    evidence.texture = texture_.mean(near_);
+    evidence.shape = sum.shape.mean(sum.near);
+    evidence.texture = sum.texture.mean(sum.near);
     return evidence;
   }
 
@@ -145,11 +174,6 @@ class Examination {
   Eigen::Isometry3f pose_;
   float voxel_;
   std::vector<std::size_t> channels_;
-  MotionSum motion_;
-  GripSum shape_, texture_;
-  double near_ = 0, fits_ = 0, squared_gaps_ = 0, texture_together_ = 0, texture_alone_ = 0;
-  double overlapping_ = 0, squared_distances_ = 0, squared_levers_ = 0;
-  Eigen::Vector3d levers_ = Eigen::Vector3d::Zero();
 };
 
 }  // namespace

@@ -97,8 +97,8 @@ std::size_t GicpCost::update(const Pose& pose) {
     settings_.filter(source_, target_, pose, matches_);
     forEachChunk(size(), kBlockSize, gather);
   }
-  if (settings_.robust) fitGeometry();
-  for (std::size_t term = 0; term < terms_.size(); ++term) fitChannel(term, pose);
+  parallelFor(terms_.size() + (settings_.robust ? 1 : 0),
+              [&](std::size_t term) { term < terms_.size() ? fitChannel(term, pose) : fitGeometry(); });
   const auto first = matches_.indices.begin();
   return size() - std::count(first, first + static_cast<std::ptrdiff_t>(size()), kNoMatch);
 }

@@ -153,12 +153,7 @@ Solution solveGsicp(const Pairing& pair, const Pose& start, Start distance) {
           heightRejection(pair.paper() ? 0 : static_cast<float>(pair.target.ground_threshold), pair.hooks.filter);
     }
     const Surface& source = pair.paper() ? pair.source.points : pair.source.levels[level];
-    return Stage{std::make_unique<GicpCost>(source, pair.target.levels[level], settings),
-                 (pair.paper() ? 0.005
-                  : level == 0 ? 0.01
-                               : 0.03) *
-                     pair.voxel(level),
-                 pair.paper() ? 1 : 2};
+    return gicpStage(pair, source, level, settings, 0.01);
   });
 }
 

@@ -23,33 +23,36 @@ SurfaceSettings surfaceSettings(const Options& options) {
   return settings;
 }
 
+ColorSpace usualColorSpace(const Options& options) {
+  if (options.method == Method::ColorGICP) return ColorSpace::Lab;
+  return options.preset == Preset::Paper ? ColorSpace::RGB : ColorSpace::YUV;
+}
+
 /// A 2-D scan and a picture of a wall are both flat; in the scan, a point's neighbours lie on a line.
 bool isTwoDimensionalScan(const Scan& scan) {
   if (!scan.extent.flat) return false;
   const Surface& finest = scan.levels[0];
-  std::vector<float> breadths(finest.shapes[kBreadthRow], finest.shapes[kBreadthRow] + finest.size());
-  return median(breadths) < 0.2F;
+  const float* breadths = finest.shapes[kBreadthRow];
+  const std::size_t on_lines = std::count_if(breadths, breadths + finest.size(), [](float b) { return b < 0.2F; });
+  return 2 * on_lines > finest.size();
 }
 
 }  // namespace
 
 void prepareMcgicp(const CloudView& cloud, const Options& options, Scan& scan) {
   const bool paper = options.preset == Preset::Paper;
-  const bool korn = options.method == Method::ColorGICP;
   ChannelOptions channels = options.channels;
-  if (korn && paper && channels.weights.empty()) channels.weights = {kKornWeight};
-  const ColorSpace space = channels.color_space.value_or(korn    ? ColorSpace::Lab
-                                                         : paper ? ColorSpace::RGB
-                                                                 : ColorSpace::YUV);
+  if (options.method == Method::ColorGICP && paper && channels.weights.empty()) channels.weights = {kKornWeight};
 
-  const Downsampled points = reduce(cloud, space, scan);
+  const Downsampled points = reduce(cloud, channels.color_space.value_or(usualColorSpace(options)), scan);
   if (scan.status != Status::Ok) return;
   SurfaceSettings settings = surfaceSettings(options);
   const int levels = paper && cloud.channels.empty() ? 1 : kLevels;
   scan.levels = buildPyramid(points, scan.voxel, levels, settings);
   scan.planar = isTwoDimensionalScan(scan);
   if (scan.planar) scan.levels = buildPyramid(points, scan.voxel, levels, forCurves(settings));
-  for (Surface& level : scan.levels) weighSearch(level, channels, paper ? kPaperSearchWeight : kSearchWeight);
+  const double weight = paper ? kPaperSearchWeight : kSearchWeight;
+  parallelFor(scan.levels.size(), [&](std::size_t level) { weighSearch(scan.levels[level], channels, weight); });
 }
 
 Solution solveMcgicp(const Pairing& pair, const Pose& start, Start distance) {
@@ -57,9 +60,7 @@ Solution solveMcgicp(const Pairing& pair, const Pose& start, Start distance) {
   return minimizeInStages(pair, start, count, [&](std::size_t level) {
     const MatchSettings settings{pair.gate(level, distance == Start::Far && level + 1 == count), !pair.paper(),
                                  !pair.paper(), isPointToPoint(pair.options), pair.hooks.filter};
-    const double tolerance = pair.paper() ? 0.005 : level == 0 ? 0.02 : 0.03;
-    return Stage{std::make_unique<GicpCost>(pair.source.levels[level], pair.target.levels[level], settings),
-                 tolerance * pair.voxel(level), pair.paper() ? 1 : 2};
+    return gicpStage(pair, pair.source.levels[level], level, settings, 0.02);
   });
 }
 

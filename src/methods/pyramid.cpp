@@ -2,6 +2,23 @@
 #include <mcreg/methods/pyramid.h>
 
 namespace mcreg::detail {
+namespace {
+
+/// Fills the levels from `level` on, from the points of the one below, while enough points are left.
+void buildLevelsFrom(std::size_t level, const Downsampled& below, double edge, const SurfaceSettings& settings,
+                     std::vector<Surface>& levels) {
+  constexpr std::size_t kLeastCoarsePoints = 32;
+  if (level == levels.size()) return;
+  const Downsampled points = coarsen(below, edge);
+  if (points.cloud.size() < kLeastCoarsePoints) return;
+  const auto describe = [&] {
+    levels[level] = indexSurface(points, edge, settings);
+    describeShapes(levels[level], settings);
+  };
+  inParallel(describe, [&] { buildLevelsFrom(level + 1, points, 2 * edge, settings, levels); });
+}
+
+}  // namespace
 
 Downsampled reduce(const CloudView& cloud, ColorSpace space, Scan& scan) {
   // On the lattice of the coarsest level, so that the voxels do not depend on where the sample put the middle.
@@ -18,19 +35,14 @@ Downsampled reduce(const CloudView& cloud, ColorSpace space, Scan& scan) {
   return points;
 }
 
-std::vector<Surface> buildPyramid(Downsampled points, double voxel, int count, const SurfaceSettings& settings) {
-  constexpr std::size_t kLeastCoarsePoints = 32;
-  std::vector<Surface> levels;
-  levels.push_back(indexSurface(points, voxel, settings));
+std::vector<Surface> buildPyramid(const Downsampled& points, double voxel, int count, const SurfaceSettings& settings) {
+  std::vector<Surface> levels(count);
+  levels[0] = indexSurface(points, voxel, settings);
   SurfaceSettings coarse = settings;
   coarse.noise = inherit(settings.noise, levels[0].model);
-  while (static_cast<int>(levels.size()) < count) {
-    const double edge = std::ldexp(levels[0].voxel, static_cast<int>(levels.size()));
-    points = coarsen(points, edge);
-    if (points.cloud.size() < kLeastCoarsePoints) break;
-    levels.push_back(indexSurface(points, edge, coarse));
-  }
-  for (Surface& level : levels) describeShapes(level, settings);
+  inParallel([&] { describeShapes(levels[0], settings); },
+             [&] { buildLevelsFrom(1, points, 2 * levels[0].voxel, coarse, levels); });
+  while (levels.size() > 1 && levels.back().size() == 0) levels.pop_back();
   return levels;
 }
 

@@ -128,7 +128,7 @@ void GroundModel::fitSector(const Prototype* prototypes, const Eigen::Vector2f& 
 }
 
 void GroundModel::readHeights(std::size_t first, std::size_t count, Rows out) const {
-  Block block;  // NOLINT(cppcoreguidelines-pro-type-member-init): the kernel fills it
+  Block block;  // The kernel fills it.
   readPositions(scan_, first, count, sensor_, out);
   kernels::binPolar(plain(to_level_), grid_, out, count, block.ranges, block.bins);
   float* z = out[2];

@@ -1,3 +1,4 @@
+#include <mcreg/core/parallel.h>
 #include <mcreg/core/statistics.h>
 #include <mcreg/segmentation/ground_plane.h>
 
@@ -21,19 +22,41 @@ std::vector<Points> sortIntoBins(const Points& points, const Eigen::Matrix3d& to
   for (const Eigen::Vector3d& p : points) ranges.push_back((to_level * p).head<2>().norm());
   const double reach = 1.25 * quantile(ranges, 0.8) + 1e-9;
 
-  std::vector<Points> bins(std::size_t{kSectors} * kRings);
-  for (const Eigen::Vector3d& point : points) {
-    const Eigen::Vector3f p = (to_level * point).cast<float>();
+  std::vector<int> places(points.size());
+  forEachIndex(points.size(), 512, [&](std::size_t i) {
+    const Eigen::Vector3f p = (to_level * points[i]).cast<float>();
     const auto ring = static_cast<int>(kRings * std::sqrt(std::min(1.0, p.head<2>().norm() / reach)));
-    if (ring >= kRings) continue;
     const int sector =
         std::min(kSectors - 1, static_cast<int>((std::atan2(p.y(), p.x()) / (2 * kPi) + 0.5) * kSectors));
-    Points& bin = bins[sector * kRings + ring];
-    bin.push_back(point);
-    if (to_level.row(2).dot(point - bin.front()) < 0) std::swap(bin.front(), bin.back());
+    places[i] = ring < kRings ? sector * kRings + ring : -1;
+  });
+  std::vector<Points> bins(std::size_t{kSectors} * kRings);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (places[i] < 0) continue;
+    Points& bin = bins[places[i]];
+    bin.push_back(points[i]);
+    if (to_level.row(2).dot(points[i] - bin.front()) < 0) std::swap(bin.front(), bin.back());
   }
   bins.erase(std::remove_if(bins.begin(), bins.end(), [](const Points& bin) { return bin.empty(); }), bins.end());
   return bins;
+}
+
+/// Planes through three of the points each, that could be the ground.
+std::vector<GroundPlane> drawPlanes(const Points& points, const Eigen::Vector3d& up, double height) {
+  std::vector<GroundPlane> planes;
+  std::mt19937 random(1);  // The same scan must give the same plane.
+  for (int trial = 0; trial < 200; ++trial) {
+    const Eigen::Vector3d& a = points[random() % points.size()];
+    const Eigen::Vector3d& b = points[random() % points.size()];
+    const Eigen::Vector3d& c = points[random() % points.size()];
+    Eigen::Vector3d normal = (b - a).cross(c - a).normalized();
+    if (normal.dot(up) < 0) normal = -normal;
+    const GroundPlane plane{normal, -normal.dot(a)};
+    // A scan in a vehicle's own frame has its origin on the ground; none has it underneath.
+    const bool plausible = height > 0 ? std::abs(plane.height - height) < 3 * kOnPlane : plane.height > -2 * kOnPlane;
+    if (normal.dot(up) >= std::cos(kSteepest) && plausible) planes.push_back(plane);
+  }
+  return planes;
 }
 
 /// Points on the plane speak for it. Those under it speak against it, since little lies below the ground.
@@ -91,22 +114,12 @@ std::optional<GroundPlane> findGroundPlane(const Points& points, const Eigen::Ve
   for (const Points& bin : bins) low.push_back(bin.front());
   if (low.size() < kLeastSupport) return std::nullopt;
 
-  std::optional<GroundPlane> best;
-  double best_support = 0;
-  std::mt19937 random(1);  // NOLINT(cert-msc51-cpp): the same scan must give the same plane
-  for (int trial = 0; trial < 200; ++trial) {
-    const Eigen::Vector3d& a = low[random() % low.size()];
-    const Eigen::Vector3d& b = low[random() % low.size()];
-    const Eigen::Vector3d& c = low[random() % low.size()];
-    Eigen::Vector3d normal = (b - a).cross(c - a).normalized();
-    if (normal.dot(up) < 0) normal = -normal;
-    const GroundPlane plane{normal, -normal.dot(a)};
-    // A scan in a vehicle's own frame has its origin on the ground; none has it underneath.
-    const bool plausible = height > 0 ? std::abs(plane.height - height) < 3 * kOnPlane : plane.height > -2 * kOnPlane;
-    if (normal.dot(up) < std::cos(kSteepest) || !plausible) continue;
-    const double votes = support(plane, low);
-    if (votes > best_support) best = plane, best_support = votes;
-  }
+  const std::vector<GroundPlane> planes = drawPlanes(low, up, height);
+  std::vector<double> votes(planes.size());
+  forEachIndex(planes.size(), 16, [&](std::size_t i) { votes[i] = support(planes[i], low); });
+  const auto winner = std::max_element(votes.begin(), votes.end());
+  if (winner == votes.end() || !(*winner > 0)) return std::nullopt;
+  std::optional<GroundPlane> best = planes[winner - votes.begin()];
   for (int round = 0; round < 8 && best; ++round) best = refine(*best, low);
   return best && isSurface(*best, bins) ? best : std::nullopt;
 }

@@ -75,14 +75,14 @@ class Clustering {
     constexpr std::size_t kGrades = 256;
     std::vector<std::uint8_t> grades(surface_.size());
     std::vector<std::uint32_t> starts(kGrades + 1), order(surface_.size());
-    for (std::size_t i = 0; i < grades.size(); ++i) {
+    forEachIndex(grades.size(), 2048, [&](std::size_t i) {
       float variation = 0;
       for (std::size_t j = 1; growth_.flattest_first && j < neighbors_.height(); ++j) {
         variation += squaredColorDistance(i, neighbors_[j][i]);
       }
       grades[i] = static_cast<std::uint8_t>(std::min(255.0F, 128 * std::sqrt(variation / neighbors_.height())));
-      ++starts[grades[i] + 1];
-    }
+    });
+    for (const std::uint8_t grade : grades) ++starts[grade + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (std::uint32_t i = 0; i < order.size(); ++i) order[starts[grades[i]]++] = i;
     return order;

@@ -60,11 +60,8 @@ inline void convertColor(ChannelCloud& cloud, ColorSpace space) {
   const std::size_t red = findColor(cloud.channelNames());
   if (space == ColorSpace::RGB || red == cloud.channelNames().size()) return;
   Table& table = cloud.table();
-  forEachChunk(cloud.size(), 4096, [&](Chunk chunk) {
-    for (std::size_t i = chunk.first; i < chunk.first + chunk.count; ++i) {
-      table.setVector(3 + red, i, fromRgb(table.vector(3 + red, i), space));
-    }
-  });
+  forEachIndex(cloud.size(), 4096,
+               [&](std::size_t i) { table.setVector(3 + red, i, fromRgb(table.vector(3 + red, i), space)); });
 }
 
 }  // namespace mcreg::detail

@@ -20,11 +20,16 @@ class ThreadLimit {
   int previous_;
 };
 
-/// The threads that a loop started here can expect: inside another loop, about half of the team.
+/// The most threads that a loop started here can have.
 std::size_t availableThreads();
 
 /// Calls `task(i)` for each i below `count`. Loops may nest, and an exception reaches the caller.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task);
+
+/// Runs two independent jobs, side by side if there are threads for it.
+inline void inParallel(const std::function<void()>& first, const std::function<void()>& second) {
+  parallelFor(2, [&](std::size_t which) { which == 0 ? first() : second(); });
+}
 
 struct Chunk {
   std::size_t index, first, count;
@@ -37,6 +42,14 @@ void forEachChunk(std::size_t size, std::size_t chunk_size, const Task& task) {
   parallelFor(divideRoundingUp(size, chunk_size), [&](std::size_t index) {
     const std::size_t first = index * chunk_size;
     task(Chunk{index, first, std::min(chunk_size, size - first)});
+  });
+}
+
+/// Calls `task(i)` for each i below `size`, where a task is so small that only `chunk_size` of them are worth a thread.
+template <typename Task>
+void forEachIndex(std::size_t size, std::size_t chunk_size, const Task& task) {
+  forEachChunk(size, chunk_size, [&](Chunk chunk) {
+    for (std::size_t i = chunk.first; i < chunk.first + chunk.count; ++i) task(i);
   });
 }
 

@@ -68,10 +68,13 @@ inline float medianDistance(const Table& positions, const IndexPairs& pairs) {
 inline Surface indexSurface(const Downsampled& points, double voxel, const SurfaceSettings& settings) {
   Surface surface;
   surface.tree = KdTree(points.cloud.table());
-  surface.channels = points.cloud.table().select(surface.tree.order(), 3, points.cloud.channelNames().size());
-  surface.input_indices.reserve(surface.size());
-  for (const std::uint32_t i : surface.tree.order()) surface.input_indices.push_back(points.input_indices[i]);
-  const IndexPairs neighbors = sampleNeighbors(surface.tree);
+  const auto reorder = [&] {
+    surface.channels = points.cloud.table().select(surface.tree.order(), 3, points.cloud.channelNames().size());
+    surface.input_indices.reserve(surface.size());
+    for (const std::uint32_t i : surface.tree.order()) surface.input_indices.push_back(points.input_indices[i]);
+  };
+  IndexPairs neighbors;
+  inParallel(reorder, [&] { neighbors = sampleNeighbors(surface.tree); });
   surface.voxel = std::max<double>(voxel, medianDistance(surface.positions(), neighbors));
   surface.model = modelChannels(surface.channels, neighbors, settings.noise);
   return surface;

@@ -20,15 +20,13 @@ class ClusterPairs {
         target_(tabulate(target)),
         weights_(target.size(), source_.size()) {
     const Eigen::MatrixXf source_colors = whiten(source, whitener), target_colors = whiten(target, whitener);
-    Eigen::ArrayXf squares(source.size());
-    for (Eigen::Index j = 0; j < target_colors.rows(); ++j) {
-      squares.setZero();
+    forEachIndex(target.size(), 32, [&](std::size_t j) {
+      auto weights = Eigen::ArrayXf::Map(weights_[j], source_colors.rows());
       for (Eigen::Index c = 0; c < whitener.rows(); ++c)
-        squares += (source_colors.col(c).array() - target_colors(j, c)).square();
-      auto weights = Eigen::ArrayXf::Map(weights_[j], squares.size());
-      weights = (-0.5F * squares.min(60)).exp();
+        weights += (source_colors.col(c).array() - target_colors(static_cast<Eigen::Index>(j), c)).square();
+      weights = (-0.5F * weights.min(60)).exp();
       for (Eigen::Index i = 0; i < weights.size(); ++i) weights[i] = weights[i] < least_weight ? 0 : weights[i];
-    }
+    });
   }
 
   std::size_t sourceCount() const { return source_count_; }

@@ -68,6 +68,14 @@ struct Stage {
   int inner_steps;
 };
 
+/// GICP from `source` to a level of the target. On the finest, it ends at steps of `last_tolerance` voxels.
+inline Stage gicpStage(const Pairing& pair, const Surface& source, std::size_t level, const MatchSettings& settings,
+                       double last_tolerance) {
+  auto cost = std::make_unique<GicpCost>(source, pair.target.levels[level], settings);
+  if (pair.paper()) return {std::move(cost), 0.005 * pair.voxel(level), 1};
+  return {std::move(cost), (level == 0 ? last_tolerance : 0.03) * pair.voxel(level), 2};
+}
+
 /// Minimizes `stage(count - 1)` down to `stage(0)`, each from the answer before. The stages share the user's budget of
 /// iterations, and the last obeys the user's epsilons.
 template <typename MakeStage>

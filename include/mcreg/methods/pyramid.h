@@ -15,7 +15,7 @@ inline constexpr double kSearchWeight = 0.7;
 Downsampled reduce(const CloudView& cloud, ColorSpace space, Scan& scan);
 
 /// Up to `count` surfaces, the first of `points` and each further one at twice the voxel.
-std::vector<Surface> buildPyramid(Downsampled points, double voxel, int count, const SurfaceSettings& settings);
+std::vector<Surface> buildPyramid(const Downsampled& points, double voxel, int count, const SurfaceSettings& settings);
 
 /// Puts the channels into the surface's search: with the weights α if there are any, and else so that one standard
 /// deviation of Λ counts as `voxels_per_sigma`.

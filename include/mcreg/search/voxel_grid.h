@@ -2,6 +2,7 @@
 
 #include <mcreg/core/channel_cloud.h>
 #include <mcreg/core/columns.h>
+#include <mcreg/core/parallel.h>
 #include <mcreg/search/cell_index.h>
 
 #include <vector>
@@ -53,7 +54,7 @@ class VoxelGrid {
   /// Adds up to kBlockSize points, x, y, z and the channels in rows, numbered from `first_index`. Points whose x is NaN
   /// are skipped. The block is overwritten. `cells` receives each point's cell, or CellIndex::kNone.
   void add(Rows block, std::size_t count, std::uint32_t first_index, std::uint32_t* cells) {
-    CellRuns runs;  // NOLINT(cppcoreguidelines-pro-type-member-init): the kernel fills it
+    CellRuns runs;  // The kernel fills it.
     kernels::locateCells(block, count, inverse_edge_.data(), runs);
     std::uint32_t run_cells[kBlockSize];
     for (std::size_t run = 0; run < runs.count; ++run) {
@@ -87,7 +88,7 @@ class VoxelGrid {
 
   /// Writes the cell of each of up to kBlockSize positions, or CellIndex::kNone. The positions are overwritten.
   void find(Rows positions, std::size_t count, std::uint32_t* cells) const {
-    CellRuns runs;  // NOLINT(cppcoreguidelines-pro-type-member-init): the kernel fills it
+    CellRuns runs;  // The kernel fills it.
     kernels::locateCells(positions, count, inverse_edge_.data(), runs);
     for (std::size_t i = 0; i < count; ++i) {
       cells[i] = std::isnan(positions[0][i]) ? CellIndex::kNone : index_.find(runs.key(i));
@@ -97,10 +98,10 @@ class VoxelGrid {
   /// One point for each cell. The grid's coordinates are taken to be measured from `origin`.
   ChannelCloud means(std::vector<std::string> names, const Eigen::Vector3d& origin) const {
     ChannelCloud cloud(size(), std::move(names), origin);
-    for (std::size_t i = 0; i < size(); ++i) {
+    forEachIndex(size(), 2048, [&](std::size_t i) {
       cloud.table().setVector(0, i, meanPosition(i).cast<float>());
       for (std::size_t c = 0; c < channel_count_; ++c) cloud.channel(c)[i] = meanChannel(i, c);
-    }
+    });
     return cloud;
   }
 
