@@ -10,6 +10,9 @@ target_link_libraries(mcreg_stage_benchmarks PRIVATE mcreg::mcreg mcreg_simulato
 mcreg_add_executable(mcreg_whole_benchmarks whole.cpp)
 target_link_libraries(mcreg_whole_benchmarks PRIVATE mcreg::mcreg mcreg::io mcreg::slam mcreg::pcl_io mcreg_simulator benchmark::benchmark)
 
+mcreg_add_executable(mcreg_serial_share serial_share.cpp)
+target_link_libraries(mcreg_serial_share PRIVATE mcreg_simulator benchmark::benchmark)
+
 # In a program built with OpenMP, FLANN opens a parallel region for every query, and PCL's GICP is much slower on one
 # thread. Both builds are worth comparing with.
 foreach(engine mcreg_pcl_engine mcreg_pcl_engine_serial)
@@ -24,6 +27,6 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(mcreg_pcl_engine PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
-set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_pcl_engine mcreg_pcl_engine_serial)
+set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_serial_share mcreg_pcl_engine mcreg_pcl_engine_serial)
 set_target_properties(${benchmarks} PROPERTIES EXCLUDE_FROM_ALL ON)
 add_custom_target(benchmarks DEPENDS ${benchmarks})

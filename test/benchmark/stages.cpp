@@ -12,8 +12,7 @@
 #include <flann/flann.hpp>
 #include <nanoflann.hpp>
 
-#include "simulator/sensors.h"
-#include "simulator/worlds.h"
+#include "scans.h"
 
 namespace mcreg::detail {
 namespace {
@@ -31,8 +30,7 @@ struct Inputs {
   }
 
   static constexpr double kVoxel = 0.025;
-  ChannelCloud source = frame(0.01, 1), target = frame(0, 2),
-               street = sim::Lidar{64, 1900}.scan(sim::town(0), sim::pose(10, 0, 1.8), 1).cloud;
+  ChannelCloud source = frame(0.01, 1), target = frame(0, 2), street = test::sweep(0);
   Scan from = prepare(source, Method::MCGICP), to = prepare(target, Method::MCGICP),
        clustered = prepare(target, Method::CCNDT);
   Downsampled voxels = downsample(target, kVoxel, Eigen::Vector3d::Zero());
@@ -50,17 +48,14 @@ const Surface& surface() { return inputs().to.levels[0]; }
 void add(const std::string& name, std::size_t items, bool ours, const std::function<void()>& work) {
   for (const bool scalar : {false, true}) {
     if (scalar && !ours) continue;
-    benchmark::RegisterBenchmark((name + (!ours    ? ""
-                                          : scalar ? "/scalar"
-                                                   : "/vector"))
-                                     .c_str(),
-                                 [=](benchmark::State& state) {
-                                   hwy::SetSupportedTargetsForTest(scalar ? HWY_SCALAR | HWY_EMU128 : 0);
-                                   while (state.KeepRunning()) work();
-                                   hwy::SetSupportedTargetsForTest(0);
-                                   state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(items));
-                                 })
-        ->Unit(benchmark::kMillisecond);
+    const std::string path = scalar ? "/scalar" : "/vector";
+    const auto run = [=](benchmark::State& state) {
+      hwy::SetSupportedTargetsForTest(scalar ? HWY_SCALAR | HWY_EMU128 : 0);
+      while (state.KeepRunning()) work();
+      hwy::SetSupportedTargetsForTest(0);
+      state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(items));
+    };
+    benchmark::RegisterBenchmark((ours ? name + path : name).c_str(), run)->Unit(benchmark::kMillisecond);
   }
 }
 

@@ -1,6 +1,7 @@
 // Whole calls on simulated scans: threads, size, a kept map, the PCL adapter, reading files, and SLAM.
 #include <benchmark/benchmark.h>
 #include <malloc.h>
+#include <mcreg/core/statistics.h>
 #include <mcreg/io/pcl.h>
 #include <mcreg/mcgicp.h>
 #include <mcreg/methods/align.h>
@@ -11,8 +12,7 @@
 #include <chrono>
 #include <fstream>
 
-#include "simulator/sensors.h"
-#include "simulator/worlds.h"
+#include "scans.h"
 
 namespace mcreg {
 namespace {
@@ -34,36 +34,39 @@ double resetPeakMemory() {
   return memory("VmRSS:");
 }
 
-ChannelCloud frame(int which, int width = 640) {
-  return sim::DepthCamera{width, width * 3 / 4}
-      .scan(sim::room(), sim::camera(sim::pose(0.05 * which, -0.09 * which, 1.4, 4 * which, 20)), which)
-      .cloud;
-}
-
-ChannelCloud sweep(int which) {
-  return sim::Lidar{64, 1900}.scan(sim::town(0), sim::pose(10 + which, 0, 1.8), which).cloud;
-}
-
-/// Arguments: the method, the threads, and the picture's width.
+/// Arguments: the method, and the picture's width.
 void alignPair(State& state) {
   Options options;
   options.method = static_cast<Method>(state.range(0));
-  options.threads = static_cast<int>(state.range(1));
-  const auto make = [&](int which) {
-    return options.method == Method::GSICP ? sweep(which) : frame(which, static_cast<int>(state.range(2)));
-  };
-  const ChannelCloud source = make(1), target = make(0);
+  options.threads = 1;
+  const auto width = static_cast<int>(state.range(1));
+  const ChannelCloud source = test::scanFor(options.method, 1, width), target = test::scanFor(options.method, 0, width);
   const double before = resetPeakMemory();
   while (state.KeepRunning()) benchmark::DoNotOptimize(align(source, target, options));
   state.counters["points"] = static_cast<double>(source.size());
   state.counters["extra_MB"] = memory("VmHWM:") - before;
 }
 BENCHMARK(alignPair)
-    ->ArgNames({"method", "threads", "width"})
-    ->ArgsProduct({{0, 4, 5}, {1, 2}, {640}})
-    ->Args({0, 1, 2024})
-    ->UseRealTime()
+    ->ArgNames({"method", "width"})
+    ->ArgsProduct({{0, 4, 5}, {640}})
+    ->Args({0, 2024})
     ->Unit(benchmark::kMillisecond);
+
+/// Argument: the method. One thread and two take turns, so that a change in the host's load touches both alike.
+void twoThreads(State& state) {
+  Options options;
+  options.method = static_cast<Method>(state.range(0));
+  const ChannelCloud source = test::scanFor(options.method, 1), target = test::scanFor(options.method, 0);
+  const auto milliseconds = [&](int threads) {
+    options.threads = threads;
+    align(source, target, options);  // Wakes the team, and warms the caches.
+    return align(source, target, options).time_ms;
+  };
+  std::vector<double> ratios;
+  while (state.KeepRunning()) ratios.push_back(milliseconds(1) / milliseconds(2));
+  state.counters["speed-up"] = detail::median(ratios);
+}
+BENCHMARK(twoThreads)->ArgName("method")->Arg(0)->Arg(4)->Arg(5)->Iterations(50)->Unit(benchmark::kMillisecond);
 
 /// Argument: the map's side in blocks, each with about 100,000 points. The scan is the same.
 void alignToKeptMap(State& state) {
@@ -77,7 +80,7 @@ void alignToKeptMap(State& state) {
                            80 * Eigen::Vector3d(static_cast<double>(copy % side), static_cast<double>(row), 0));
     map.channel(0)[i] = tile.channel(0)[i % tile.size()];
   }
-  const ChannelCloud scan = sweep(1);
+  const ChannelCloud scan = test::sweep(1);
   Options options;
   options.threads = 1, options.voxel = 0.4;
   detail::Aligner aligner;
@@ -93,7 +96,7 @@ BENCHMARK(alignToKeptMap)->Arg(1)->Arg(10)->Iterations(30)->Unit(benchmark::kMil
 std::filesystem::path saved(int which, const std::string& extension) {
   std::filesystem::path path =
       std::filesystem::temp_directory_path() / ("mcreg-benchmark-" + std::to_string(::getpid()) + extension);
-  io::writeFiles({io::encodeCloud(path, io::toCloudFile(frame(which)))});
+  io::writeFiles({io::encodeCloud(path, io::toCloudFile(test::frame(which)))});
   return path;
 }
 
