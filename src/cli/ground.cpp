@@ -62,10 +62,11 @@ ExitCode runGround(const Words& words) {
              report_path = arguments.output("report");
   const GroundSegmentation segmentation(groundOptions(arguments));
   const std::optional<Attitude> tilt = attitude(arguments, "attitude");
-  const detail::ThreadLimit limit(arguments.integer("threads", 0, 1024, 0));
+  const int threads = arguments.integer("threads", 0, 1024, 0);
   const io::CloudFile file = io::readCloud(arguments.operand(0));
   const CloudView scan = file.view();
-  const Ground ground = segmentation.segment(scan, tilt);
+  Ground ground;
+  detail::withThreads(threads, [&] { ground = segmentation.segment(scan, tilt); });
 
   const double roll = ground.attitude.roll / detail::kDegree, pitch = ground.attitude.pitch / detail::kDegree;
   const std::string verdict = ground.found ? "Ground found" : "No ground found";

@@ -1,63 +1,85 @@
 #include <mcreg/core/parallel.h>
 
-#include <exception>
-#include <mutex>
-
 #ifdef _OPENMP
 #include <omp.h>
-#endif
+
+#include <exception>
+#include <mutex>
+#include <utility>
 
 namespace mcreg::detail {
 namespace {
 
 thread_local int thread_limit = 0;
 
-#ifdef _OPENMP
-int threadCount() { return thread_limit > 0 ? thread_limit : omp_get_max_threads(); }
-
-void runOnTeam(std::size_t count, const std::function<void(std::size_t)>& task) {
-  std::exception_ptr failure;
-  std::once_flag first_failure;
-  const auto guarded = [&](std::size_t i) {
+/// An exception may not leave an OpenMP construct, so the first is kept until after it.
+class FirstFailure {
+ public:
+  template <typename Job>
+  void guard(const Job& job) {
     try {
-      task(i);
+      job();
     } catch (...) {
-      std::call_once(first_failure, [&] { failure = std::current_exception(); });
+      std::call_once(once_, [&] { failure_ = std::current_exception(); });
     }
-  };
-  if (omp_in_parallel() != 0) {  // Threads that are done with the outer loop take these tasks.
-    const std::size_t tasks = std::min<std::size_t>(count, 8 * static_cast<std::size_t>(omp_get_num_threads()));
-#pragma omp taskloop default(shared) num_tasks(tasks)
-    for (std::size_t i = 0; i < count; ++i) guarded(i);
-  } else {
-#pragma omp parallel for default(shared) schedule(guided) num_threads(threadCount())
-    for (std::size_t i = 0; i < count; ++i) guarded(i);
   }
-  if (failure) std::rethrow_exception(failure);
+
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  std::exception_ptr failure_;
+  std::once_flag once_;
+};
+
+void shareWithTeam(std::size_t count, const std::function<void(std::size_t)>& task) {
+  FirstFailure failure;
+#pragma omp taskloop default(shared) num_tasks(std::min(count, 8 * availableThreads()))
+  for (std::size_t i = 0; i < count; ++i) failure.guard([&] { task(i); });
+  failure.rethrow();
 }
-#endif
 
 }  // namespace
 
-ThreadLimit::ThreadLimit(int threads) : previous_(thread_limit) {
-  if (threads > 0) thread_limit = threads;
+void withThreads(int threads, const std::function<void()>& job) {
+  const int outer_limit = std::exchange(thread_limit, threads > 0 ? threads : thread_limit);
+  FirstFailure failure;
+  if (omp_in_parallel() != 0 || availableThreads() == 1) {
+    failure.guard(job);
+  } else {
+#pragma omp parallel default(shared) num_threads(availableThreads())
+#pragma omp master
+    failure.guard(job);
+  }
+  thread_limit = outer_limit;
+  failure.rethrow();
 }
 
-ThreadLimit::~ThreadLimit() { thread_limit = previous_; }
-
 std::size_t availableThreads() {
-#ifdef _OPENMP
-  return omp_in_parallel() != 0 ? std::min(threadCount(), omp_get_num_threads()) : threadCount();
-#else
-  return 1;
-#endif
+  if (omp_in_parallel() == 0) return thread_limit > 0 ? thread_limit : omp_get_max_threads();
+  return thread_limit > 0 ? std::min(thread_limit, omp_get_num_threads()) : omp_get_num_threads();
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
-#ifdef _OPENMP
-  if (count > 1 && threadCount() > 1) return runOnTeam(count, task);
-#endif
+  if (count > 1 && availableThreads() > 1) return withThreads(0, [&] { shareWithTeam(count, task); });
   for (std::size_t i = 0; i < count; ++i) task(i);
 }
 
 }  // namespace mcreg::detail
+
+#else
+
+namespace mcreg::detail {
+
+void withThreads(int /*threads*/, const std::function<void()>& job) { job(); }
+
+std::size_t availableThreads() { return 1; }
+
+void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
+  for (std::size_t i = 0; i < count; ++i) task(i);
+}
+
+}  // namespace mcreg::detail
+
+#endif

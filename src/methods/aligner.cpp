@@ -90,10 +90,11 @@ Result Aligner::align(const CloudView& source, const CloudView& target, const Op
   if (!isRigid(start))
     return refusal(Status::InvalidInput, "the guess is not a rigid motion", Eigen::Matrix4d::Identity());
 
-  const ThreadLimit limit(options.threads);
-  prepare(source, target, options);
-  Result result =
-      alignScans(*source_, *target_, options, rigidPose(start), hooksFor(review, *source_, *target_, options));
+  Result result;
+  withThreads(options.threads, [&] {
+    prepare(source, target, options);
+    result = alignScans(*source_, *target_, options, rigidPose(start), hooksFor(review, *source_, *target_, options));
+  });
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;
 }

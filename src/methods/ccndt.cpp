@@ -80,11 +80,12 @@ ColorClusters clustersOf(const Scan& scan) {
 ColorClusters clusterByColor(const CloudView& cloud, Options options) {
   options.method = Method::CCNDT;
   detail::validate(options);
-  const detail::ThreadLimit limit(options.threads);
   const detail::Extent extent = detail::measureExtent(cloud);
   const double voxel = options.voxel > 0 ? options.voxel : detail::automaticVoxel(extent, options);
   const CloudView chosen = detail::withChannels(cloud, detail::chooseChannels(cloud, cloud, options));
-  return detail::clustersOf(detail::prepareScan(chosen, extent, voxel, options));
+  detail::Scan scan;
+  detail::withThreads(options.threads, [&] { scan = detail::prepareScan(chosen, extent, voxel, options); });
+  return detail::clustersOf(scan);
 }
 
 }  // namespace mcreg

@@ -4,6 +4,25 @@
 
 namespace mcreg {
 namespace detail {
+namespace {
+
+Ground labelPoints(const CloudView& scan, const GroundOptions& options, const std::optional<Attitude>& attitude) {
+  const GroundModel model(scan, measureExtent(scan), options, attitude);
+  Ground ground{model.found(), std::vector<GroundLabel>(scan.size), model.attitude(),
+                model.sensorHeight() / model.unit()};
+  forEachChunk(scan.size, kBlockSize, [&](Chunk chunk) {
+    alignas(64) float points[3][kBlockSize] = {};
+    if (model.found()) model.readHeights(chunk.first, chunk.count, {points[0], kBlockSize});
+    for (std::size_t i = 0; i < chunk.count; ++i) {
+      ground.labels[chunk.first + i] = model.found()                                ? model.label(points[2][i])
+                                       : isValid(positionAt(scan, chunk.first + i)) ? GroundLabel::Obstacle
+                                                                                    : GroundLabel::Invalid;
+    }
+  });
+  return ground;
+}
+
+}  // namespace
 
 void validate(const GroundOptions& options) {
   requireNonNegative(options.sensor_height, "the sensor's height");
@@ -26,21 +45,9 @@ void validate(const Attitude& attitude) {
 GroundSegmentation::GroundSegmentation(const GroundOptions& options) : options_(options) { detail::validate(options); }
 
 Ground GroundSegmentation::segment(const CloudView& scan, const std::optional<Attitude>& attitude) const {
-  using detail::kBlockSize;
   if (attitude) detail::validate(*attitude);
-  const detail::GroundModel model(scan, detail::measureExtent(scan), options_, attitude);
-  Ground ground{model.found(), std::vector<GroundLabel>(scan.size), model.attitude(),
-                model.sensorHeight() / model.unit()};
-  detail::forEachChunk(scan.size, kBlockSize, [&](detail::Chunk chunk) {
-    alignas(64) float points[3][kBlockSize] = {};
-    if (model.found()) model.readHeights(chunk.first, chunk.count, {points[0], kBlockSize});
-    for (std::size_t i = 0; i < chunk.count; ++i) {
-      ground.labels[chunk.first + i] = model.found() ? model.label(points[2][i])
-                                       : detail::isValid(detail::positionAt(scan, chunk.first + i))
-                                           ? GroundLabel::Obstacle
-                                           : GroundLabel::Invalid;
-    }
-  });
+  Ground ground;
+  detail::withThreads(0, [&] { ground = detail::labelPoints(scan, options_, attitude); });
   return ground;
 }
 

@@ -24,17 +24,8 @@ class Slam::Mapper {
   }
 
   Estimate add(const Frame& frame) {
-    Estimate estimate = tracker_.add(frame);
-    const ThreadLimit limit(tracker_.options().threads);
-    const Pose odometry(estimate.pose);
-    if (graph_.size() > 0) follow(odometry, estimate.keyframe);
-    estimate.keyframe = estimate.trusted && (graph_.size() == 0 || (!revisit(odometry) && wantsKeyframe()));
-    if (estimate.keyframe) addKeyframe(odometry);
-    placements_.emplace_back(anchor_, offset_.pose);
-    if (graph_.size() == 0) return estimate;
-    estimate.pose = pose().matrix();
-    const Matrix6d turn = axesChange(pose().linear() * odometry.linear().transpose());
-    estimate.covariance = turn * estimate.covariance * turn.transpose();
+    Estimate estimate;
+    withThreads(tracker_.options().threads, [&] { estimate = place(tracker_.add(frame)); });
     return estimate;
   }
 
@@ -70,6 +61,20 @@ class Slam::Mapper {
   }
 
  private:
+  /// Moves odometry's estimate into the graph, which grows if the scan makes a keyframe.
+  Estimate place(Estimate estimate) {
+    const Pose odometry(estimate.pose);
+    if (graph_.size() > 0) follow(odometry, estimate.keyframe);
+    estimate.keyframe = estimate.trusted && (graph_.size() == 0 || (!revisit(odometry) && wantsKeyframe()));
+    if (estimate.keyframe) addKeyframe(odometry);
+    placements_.emplace_back(anchor_, offset_.pose);
+    if (graph_.size() == 0) return estimate;
+    estimate.pose = pose().matrix();
+    const Matrix6d turn = axesChange(pose().linear() * odometry.linear().transpose());
+    estimate.covariance = turn * estimate.covariance * turn.transpose();
+    return estimate;
+  }
+
   Pose pose() const { return graph_.pose(anchor_) * offset_.pose; }
   const Scan& scan() const { return *tracker_.currentScan(); }
 

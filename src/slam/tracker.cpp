@@ -30,8 +30,12 @@ Tracker::Tracker(const slam::OdometryOptions& options) : options_(options.regist
 
 slam::Estimate Tracker::add(const slam::Frame& frame) {
   validate(frame);
-  const ThreadLimit limit(options_.threads);
-  if (!filter_) return begin(frame);
+  slam::Estimate found;
+  withThreads(options_.threads, [&] { found = filter_ ? track(frame) : begin(frame); });
+  return found;
+}
+
+slam::Estimate Tracker::track(const slam::Frame& frame) {
   predict(frame);
   prepare(frame);
 

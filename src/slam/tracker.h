@@ -51,6 +51,7 @@ class Tracker {
   void predict(const slam::Frame& frame);
   void prepare(const slam::Frame& frame);
   slam::Estimate begin(const slam::Frame& frame);
+  slam::Estimate track(const slam::Frame& frame);
   Result alignTo(const Scan& target, const Pose& target_pose);
   /// Merging blurs the edges of colour patches, which are all that CCNDT has: its map is the last keyframe.
   bool mergesKeyframes() const { return map_size_ > 1 && options_.method != Method::CCNDT; }

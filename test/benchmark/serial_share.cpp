@@ -21,8 +21,7 @@ double seconds() { return std::chrono::duration<double>(std::chrono::steady_cloc
 
 }  // namespace
 
-ThreadLimit::ThreadLimit(int threads) : previous_(threads) {}
-ThreadLimit::~ThreadLimit() { static_cast<void>(previous_); }
+void withThreads(int /*threads*/, const std::function<void()>& job) { job(); }
 std::size_t availableThreads() { return kCores; }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {

@@ -169,9 +169,10 @@ void addStages() {
 
 int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
-  const mcreg::detail::ThreadLimit one_thread(1);
-  mcreg::detail::addStages();
-  benchmark::RunSpecifiedBenchmarks();
+  mcreg::detail::withThreads(1, [] {
+    mcreg::detail::addStages();
+    benchmark::RunSpecifiedBenchmarks();
+  });
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -9,8 +9,10 @@
 #include <pcl/io/pcd_io.h>
 #include <pcl/io/ply_io.h>
 
+#include <atomic>
 #include <chrono>
 #include <fstream>
+#include <thread>
 
 #include "scans.h"
 
@@ -52,8 +54,16 @@ BENCHMARK(alignPair)
     ->Args({0, 2024})
     ->Unit(benchmark::kMillisecond);
 
-/// Argument: the method. One thread and two take turns, so that a change in the host's load touches both alike.
+/// Arguments: the method, and whether other work wants every core. One thread and two take turns, so that a change in
+/// the host's load touches both alike.
 void twoThreads(State& state) {
+  std::atomic<bool> done = false;
+  std::vector<std::thread> others(state.range(1) * std::thread::hardware_concurrency());
+  for (std::thread& other : others) {
+    other = std::thread([&] {
+      while (!done) continue;
+    });
+  }
   Options options;
   options.method = static_cast<Method>(state.range(0));
   const ChannelCloud source = test::scanFor(options.method, 1), target = test::scanFor(options.method, 0);
@@ -64,9 +74,15 @@ void twoThreads(State& state) {
   };
   std::vector<double> ratios;
   while (state.KeepRunning()) ratios.push_back(milliseconds(1) / milliseconds(2));
+  done = true;
+  for (std::thread& other : others) other.join();
   state.counters["speed-up"] = detail::median(ratios);
 }
-BENCHMARK(twoThreads)->ArgName("method")->Arg(0)->Arg(4)->Arg(5)->Iterations(50)->Unit(benchmark::kMillisecond);
+BENCHMARK(twoThreads)
+    ->ArgNames({"method", "busy"})
+    ->ArgsProduct({{0, 4, 5}, {0, 1}})
+    ->Iterations(50)
+    ->Unit(benchmark::kMillisecond);
 
 /// Argument: the map's side in blocks, each with about 100,000 points. The scan is the same.
 void alignToKeptMap(State& state) {

@@ -3,6 +3,7 @@
 #include <mcreg/core/result.h>
 
 #include <atomic>
+#include <thread>
 
 #include "support/clouds.h"
 
@@ -37,16 +38,26 @@ TEST(Pose, RigidityAdmitsRoundingButNotScaleMirrorOrNaN) {
 }
 
 TEST(Parallel, NestedLoopsVisitEveryIndexOnce) {
-  const detail::ThreadLimit limit(3);
   std::vector<std::atomic<int>> visits(700);
-  detail::parallelFor(7,
-                      [&](std::size_t i) { detail::parallelFor(100, [&](std::size_t j) { ++visits[100 * i + j]; }); });
+  const auto visitRow = [&](std::size_t i) { detail::parallelFor(100, [&](std::size_t j) { ++visits[100 * i + j]; }); };
+  detail::withThreads(3, [&] { detail::parallelFor(7, visitRow); });
   EXPECT_EQ(std::count(visits.begin(), visits.end(), 1), 700);
 }
 
-TEST(Parallel, AnExceptionReachesTheCaller) {
-  const detail::ThreadLimit limit(2);
-  EXPECT_THROW(detail::parallelFor(50, [](std::size_t i) { std::vector<int>(40).at(i); }), std::out_of_range);
+TEST(Parallel, AnExceptionReachesTheCallerAndEndsTheLimit) {
+  const std::size_t usual = detail::availableThreads();
+  const auto overrun = [] { detail::parallelFor(50, [](std::size_t i) { std::vector<int>(40).at(i); }); };
+  for (const int threads : {1, 3}) {
+    EXPECT_THROW(detail::withThreads(threads, overrun), std::out_of_range);
+    EXPECT_EQ(detail::availableThreads(), usual);
+  }
+}
+
+TEST(Parallel, AJobStaysOnItsThreadAndSoDoLoopsLimitedToOne) {
+  std::vector<std::thread::id> runners(50);
+  const auto record = [&](std::size_t i) { runners[i] = std::this_thread::get_id(); };
+  detail::withThreads(3, [&] { detail::withThreads(1, [&] { detail::parallelFor(runners.size(), record); }); });
+  EXPECT_EQ(std::count(runners.begin(), runners.end(), std::this_thread::get_id()), 50);
 }
 
 TEST(Columns, DoublesKeepTheirMillimetresAboutAnOrigin) {

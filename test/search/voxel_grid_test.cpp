@@ -59,8 +59,8 @@ TEST_P(VoxelGridTest, ATinyVoxelKeepsEveryPointWhereItIs) {
 TEST_P(VoxelGridTest, TheBitsDoNotDependOnTheThreads) {
   const ChannelCloud cloud = randomCloud(200000, 1, 3);
   const auto run = [&](int threads) {
-    const detail::ThreadLimit limit(threads);
-    const ChannelCloud thin = detail::downsample(cloud, 0.1, Eigen::Vector3d::Zero()).cloud;
+    ChannelCloud thin;
+    detail::withThreads(threads, [&] { thin = detail::downsample(cloud, 0.1, Eigen::Vector3d::Zero()).cloud; });
     return std::vector<float>(thin.table()[0], thin.channel(0) + thin.size());
   };
   EXPECT_EQ(run(1), run(2));

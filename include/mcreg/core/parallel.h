@@ -8,17 +8,10 @@
 
 namespace mcreg::detail {
 
-/// Limits the parallel loops that this thread starts, until it goes out of scope. 0 keeps the limit as it is.
-class ThreadLimit {
- public:
-  explicit ThreadLimit(int threads);
-  ~ThreadLimit();
-  ThreadLimit(const ThreadLimit&) = delete;
-  ThreadLimit& operator=(const ThreadLimit&) = delete;
-
- private:
-  int previous_;
-};
+/// Runs `job` on this thread, while a team stands by for the loops inside it. `threads` counts this one; 0 keeps the
+/// limit as it is. A team must gather to begin and to end, which on a busy machine costs a time slice; a loop inside
+/// waits only for the tasks that others have taken. So a public function forms one team for all of its loops.
+void withThreads(int threads, const std::function<void()>& job);
 
 /// The most threads that a loop started here can have.
 std::size_t availableThreads();
