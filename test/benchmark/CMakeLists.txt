@@ -30,3 +30,8 @@ endif()
 set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_serial_share mcreg_pcl_engine mcreg_pcl_engine_serial)
 set_target_properties(${benchmarks} PROPERTIES EXCLUDE_FROM_ALL ON)
 add_custom_target(benchmarks DEPENDS ${benchmarks})
+
+add_custom_target(compile_time
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile_time.sh ${CMAKE_CXX_COMPILER}
+          "-I$<JOIN:$<TARGET_PROPERTY:mcreg_stage_benchmarks,INCLUDE_DIRECTORIES>,;-I>"
+  COMMAND_EXPAND_LISTS USES_TERMINAL VERBATIM)

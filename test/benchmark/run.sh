@@ -12,6 +12,7 @@ cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)" --target mcreg ben
 build/bin/mcreg_stage_benchmarks
 build/bin/mcreg_whole_benchmarks
 build/bin/mcreg_serial_share
+cmake --build build --target compile_time
 [ -n "$score" ] || exit 0
 
 row() {
