@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Repeats the figures of docs/performance.md. Run it on an idle machine; it takes about a quarter of an hour.
+# Repeats the figures of docs/performance.md. Run it on an idle machine; it takes about ten minutes once built.
 #   test/benchmark/run.sh [SCORE]
 # SCORE is a script that scores an engine on recorded pairs: SCORE [--engine PROGRAM] SUITE... -- FLAGS.
 set -euo pipefail
