@@ -1,15 +1,17 @@
 #!/usr/bin/env bash
 # Installs the packages that are missing, on Debian and Ubuntu. Elsewhere it lists what is needed.
-#   cmake/install-deps.sh [command | build | test | lint | fuzz | arm | docs]...     default: build
+#   cmake/install-deps.sh [command | slam | build | test | lint | fuzz | arm | docs]...     default: build
 set -euo pipefail
 
-command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev libpcl-dev libflann-dev liblz4-dev libboost-dev
+command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev liblzf-dev
   libboost-program-options-dev nlohmann-json3-dev libpng-dev libjpeg-dev libjs-three)
-build=("${command[@]}" libceres-dev)
+slam=("${command[@]}" libceres-dev)
+build=("${slam[@]}" libpcl-dev libflann-dev liblz4-dev libboost-dev)
 packages=()
 for group in "${@:-build}"; do
   case $group in
     command) packages+=("${command[@]}") ;;
+    slam) packages+=("${slam[@]}") ;;
     build) packages+=("${build[@]}") ;;
     test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev git dpkg-dev file) ;;
     lint) packages+=(clang-format clang-tidy libomp-dev shellcheck eslint node-typescript chromium) ;;

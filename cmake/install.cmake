@@ -26,6 +26,6 @@ if(MCREG_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON) # What the command loads; the next line is what the headers and libraries need.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libhwy-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, libpng-dev, libjpeg-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libhwy-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, liblzf-dev, libpng-dev, libjpeg-dev")
   include(CPack)
 endif()

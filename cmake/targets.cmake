@@ -2,6 +2,8 @@
 function(mcreg_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  # Most of a file's time goes into Eigen's templates, the same ones in each.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MCREG_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     # The last two let plain loops be vectorized; neither changes a result.

@@ -7,7 +7,7 @@ include(GoogleTest)
 function(mcreg_add_tests name)
   cmake_parse_arguments(ARG "" "" "FOLDERS;LIBRARIES" ${ARGN})
   list(TRANSFORM ARG_FOLDERS APPEND /*_test.cpp)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
   mcreg_add_executable(mcreg_${name}_tests ${sources})
   target_compile_options(mcreg_${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # Their own code need not be fast.
   target_include_directories(mcreg_${name}_tests PRIVATE .)
@@ -16,7 +16,8 @@ function(mcreg_add_tests name)
   gtest_discover_tests(mcreg_${name}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
-mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods LIBRARIES hwy::hwy Threads::Threads)
+mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods verdict pipeline
+                LIBRARIES hwy::hwy Threads::Threads)
 
 if(MCREG_BUILD_IO)
   find_package(PNG REQUIRED)
@@ -25,7 +26,7 @@ if(MCREG_BUILD_IO)
 
   mcreg_add_executable(mcreg_fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.cpp) # Built by fuzz/run.sh, with Clang.
   target_include_directories(mcreg_fuzzer PRIVATE .)
-  target_link_libraries(mcreg_fuzzer PRIVATE mcreg::io mcreg::pcl_common PNG::PNG JPEG::JPEG -fsanitize=fuzzer)
+  target_link_libraries(mcreg_fuzzer PRIVATE mcreg::io PNG::PNG JPEG::JPEG -fsanitize=fuzzer)
   if(MCREG_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
     target_compile_options(mcreg_io PRIVATE -fsanitize=fuzzer-no-link) # The parsers' coverage guides the fuzzer.
   endif()

@@ -8,7 +8,7 @@ mkdir -p build/arm
 
 gtest=/usr/src/googletest/googletest
 flags="-std=c++17 -O1 -DHWY_COMPILE_ONLY_STATIC -Iinclude -Isrc -Itest -Iexamples -isystem /usr/include/eigen3 -isystem $gtest/include -isystem $gtest"
-printf '%s\n' src/{core,kernels,channels,segmentation}/*.cpp src/methods/{scan,pyramid,mcgicp,ccndt,gsicp,gicp_cost,options}.cpp \
+printf '%s\n' src/{core,kernels,channels,segmentation}/*.cpp src/methods/{,*/}*.cpp \
   examples/simulator/*.cpp test/{search,covariance}/*_test.cpp test/methods/costs_test.cpp test/segmentation/ground_test.cpp \
   "$gtest"/src/gtest{-all,_main}.cc |
   xargs -P "$(getconf _NPROCESSORS_ONLN)" -I FILE sh -c \

@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 cores=$(getconf _NPROCESSORS_ONLN)
 
 cmake/install-deps.sh test
-cmake -B build -G Ninja -DMCREG_BUILD_TESTS=ON "$@"
+cmake -B build -G Ninja -DMCREG_BUILD_TESTS=ON -DMCREG_UNITY=OFF "$@"
 cmake --build build --parallel "$cores"
 cd build
 ctest --parallel "$cores" --output-on-failure

@@ -8,12 +8,12 @@
 namespace mcreg::cli {
 namespace {
 
-Usage usage() {
+Usage alignUsage() {
   return {"align",
           {"SOURCE", "TARGET"},
           "Finds the rigid motion that takes SOURCE into TARGET's frame. Reads PCD, PLY, LAS, KITTI .bin and text.\n"
           "Exit status: 0 trusted, 1 not trusted, 2 bad usage or input.",
-          Flags{kMethodFlag, {"output", "FILE", "write the aligned source, with every field, as .pcd or .ply"}} +
+          Flags{methodFlag(), {"output", "FILE", "write the aligned source, with every field, as .pcd or .ply"}} +
               CloudPair::flags(),
           {"mcreg align source.pcd target.pcd",
            "mcreg align source.ply target.ply --output aligned.pcd --report result.html",
@@ -38,7 +38,7 @@ void printSummary(const Result& result, const CloudPair& pair) {
 }  // namespace
 
 ExitCode runAlign(const Words& words) {
-  const Arguments arguments(usage(), words);
+  const Arguments arguments(alignUsage(), words);
   const auto cloud_path = arguments.output("output"), report_path = arguments.output("report");
   if (cloud_path) io::encodeCloud(*cloud_path, {});  // Refuses a wrong ending before the work is done.
   const CloudPair pair(arguments);

@@ -5,7 +5,7 @@
 #include <iostream>
 #include <numeric>
 
-#include "io/text.h"
+#include "io/text/text.h"
 
 namespace mcreg::cli {
 namespace {

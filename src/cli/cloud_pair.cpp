@@ -6,7 +6,8 @@
 #include <mcreg/methods/align.h>
 #include <mcreg/methods/aligner.h>
 
-#include "io/text.h"
+#include "io/text/text.h"
+#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {
@@ -98,10 +99,19 @@ Words CloudPair::sharedChannels() const {
   return detail::channelNames(detail::withChannels(target(), detail::channelNames(source())));
 }
 
-Result CloudPair::align(Method method) const {
+Options CloudPair::optionsFor(Method method) const {
   Options options = options_;
   options.method = method;
-  Result result = mcreg::align(source(), target(), options, guess_);
+  return options;
+}
+
+bool CloudPair::suits(Method method) const {
+  return detail::algorithmOf(optionsFor(method)).traits().channels != detail::ChannelUse::Required ||
+         !sharedChannels().empty();
+}
+
+Result CloudPair::align(Method method) const {
+  Result result = mcreg::align(source(), target(), optionsFor(method), guess_);
   if (result.status == Status::NoChannels) {
     throw io::FileError(paths_[target().channels.empty() && !source().channels.empty() ? 1 : 0],
                         "it shares no colour or intensity with the other cloud, and " + nameOf(method) +
@@ -113,22 +123,23 @@ Result CloudPair::align(Method method) const {
 }
 
 std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
-  Options options = options_;
-  options.method = method;
+  Options options = optionsFor(method);
   options.search_budget = 0;
   std::vector<Eigen::Matrix4d> poses;
   const auto watch = [&](const Eigen::Matrix4d& pose, std::vector<detail::Match>& /*matches*/) {
     poses.push_back(pose);
   };
   const Result result = detail::Aligner().align(source(), target(), options, guess_, watch);
-  // CCNDT reports after each iteration, the others before.
-  method == Method::CCNDT ? static_cast<void>(poses.insert(poses.begin(), start())) : poses.push_back(result.transform);
+  // Matches are shown before each iteration; a method without any shows its pose afterwards.
+  detail::matchesPoints(options) ? poses.push_back(result.transform)
+                                 : static_cast<void>(poses.insert(poses.begin(), start()));
   return poses;
 }
 
 Words CloudPair::notes(const Result& result, Method method) const {
   Words notes;
-  const bool uses_channels = method != Method::GICP && method != Method::GSICP;
+  const detail::MethodTraits traits = detail::algorithmOf(optionsFor(method)).traits();
+  const bool uses_channels = traits.channels != detail::ChannelUse::None;
   const Words shared = sharedChannels();
   for (int k = 0; k < 2; ++k) {
     for (const std::string& note : files_[k].notes) notes.push_back(paths_[k] + ": " + note);
@@ -138,7 +149,7 @@ Words CloudPair::notes(const Result& result, Method method) const {
     }
   }
   const Words idle = without(options_.channels.names.empty() ? shared : options_.channels.names, result.channels);
-  if ((method == Method::MCGICP || method == Method::CCNDT) && result.starts > 0 && !idle.empty()) {
+  if (uses_channels && !traits.prefers_color && result.starts > 0 && !idle.empty()) {
     notes.push_back("not used, being constant or mere noise: " + describeChannels(idle));
   }
   return notes;

@@ -29,13 +29,16 @@ class CloudPair {
   Result align(Method method) const;
   /// The pose at each iteration of the first attempt. Watching slows it, so this is a run of its own.
   std::vector<Eigen::Matrix4d> posesVisited(Method method) const;
-  Words sharedChannels() const;
+  /// Whether the clouds share the channels that the method needs.
+  bool suits(Method method) const;
 
   /// What the user should know about how the files were read and used.
   Words notes(const Result& result, Method method) const;
 
  private:
   void checkChannels() const;
+  Words sharedChannels() const;
+  Options optionsFor(Method method) const;
 
   Words paths_;
   Options options_;

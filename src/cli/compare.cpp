@@ -7,7 +7,7 @@
 namespace mcreg::cli {
 namespace {
 
-Usage usage() {
+Usage compareUsage() {
   return {"compare",
           {"SOURCE", "TARGET"},
           "Aligns the clouds with every method that applies to them, and prints one table.\nExit status: 0 if any "
@@ -39,14 +39,13 @@ TextRows tabulate(const Runs& runs, const Eigen::Matrix4d& yardstick, const std:
 }  // namespace
 
 ExitCode runCompare(const Words& words) {
-  const Arguments arguments(usage(), words);
+  const Arguments arguments(compareUsage(), words);
   const auto report_path = arguments.output("report");
   const CloudPair pair(arguments);
   Runs runs;
   std::vector<std::pair<std::string, std::vector<double>>> convergence;
-  for (std::size_t index = 0; index < kMethodNames.size(); ++index) {
-    const auto method = static_cast<Method>(index);
-    if (detail::needsChannels(method) && pair.sharedChannels().empty()) continue;
+  for (const Method method : allMethods()) {
+    if (!pair.suits(method)) continue;
     Result result = pair.align(method);
     if (result.status == Status::NoGround) continue;
     // The methods' costs are in different units, so their convergence is compared by the poses.

@@ -16,7 +16,7 @@ namespace {
 constexpr Rgb kLabelColors[] = {kBlue, kRed, kGreen, kGrey};
 constexpr const char* kLabelNames[] = {"ground", "obstacle", "overhang", "invalid"};
 
-Usage usage() {
+Usage groundUsage() {
   return {"ground",
           {"SCAN"},
           "Labels each point of a LiDAR scan whose z axis points roughly up.\nExit status: 0 done, 1 no ground was "
@@ -57,7 +57,7 @@ void draw(const CloudView& scan, const Ground& ground, Report& report) {
 }  // namespace
 
 ExitCode runGround(const Words& words) {
-  const Arguments arguments(usage(), words);
+  const Arguments arguments(groundUsage(), words);
   const auto labels_path = arguments.output("labels"), cloud_path = arguments.output("output"),
              report_path = arguments.output("report");
   const GroundSegmentation segmentation(groundOptions(arguments));

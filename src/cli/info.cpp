@@ -1,10 +1,9 @@
-#include <mcreg/methods/scan.h>
-
 #include "cli/cloud_pair.h"
 #include "cli/commands.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"
-#include "io/formats.h"
+#include "io/clouds/formats.h"
+#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {
@@ -45,7 +44,7 @@ ExitCode runInfo(const Words& words) {
     if (detail::isValid(p)) box.extend(p), ++valid;
   }
   const detail::Extent extent = detail::measureExtent(view);
-  const detail::Scan scan = detail::prepareScan(view, extent, detail::automaticVoxel(extent, {}), {});
+  const detail::Scan scan = detail::prepareScan(view, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
   Words used, idle;
   for (std::size_t c = 0; c < view.channels.size(); ++c) {
     (!scan.levels.empty() && scan.levels[0].model.useful[c] ? used : idle).push_back(view.channels[c].name);

@@ -1,5 +1,4 @@
 #include <mcreg/version.h>
-#include <pcl/console/print.h>
 
 #include <csignal>
 #include <iomanip>
@@ -22,6 +21,11 @@ struct Command {
   ExitCode (*run)(const Words&);
 };
 
+#ifndef MCREG_HAS_SLAM
+constexpr const char* kNoSlam = "not in this build: `examples/run.sh --with-slam` adds it";
+ExitCode lacksSlam(const Words& /*words*/) { throw std::invalid_argument(std::string("this command is ") + kNoSlam); }
+#endif
+
 constexpr Command kCommands[] = {
     {"align", "find the motion between two clouds, and say whether to trust it", runAlign},
     {"compare", "run every method that applies to two clouds", runCompare},
@@ -31,6 +35,10 @@ constexpr Command kCommands[] = {
     {"odometry", "a trajectory and a map from a folder of scans", runOdometry},
     {"slam", "the same with loop closures, a pose graph and a drivability map", runSlam},
     {"graph", "optimize a g2o pose graph", runGraph},
+#else
+    {"odometry", kNoSlam, lacksSlam},
+    {"slam", kNoSlam, lacksSlam},
+    {"graph", kNoSlam, lacksSlam},
 #endif
 };
 
@@ -57,8 +65,7 @@ ExitCode dispatch(const Words& words) {
 }
 
 void setUpProcess() {
-  pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);  // A broken file gets our one message, not PCL's too.
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));         // So that a limit on file size is an error that we report.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // So that a limit on file size is an error that we report.
 #ifdef __GLIBC__
   // In a run this short, page faults take a third of the time. So keep freed memory, in one heap, on huge pages.
   constexpr std::size_t kHeap = 64 << 20, kHugePage = 2 << 20;

@@ -4,6 +4,7 @@
 #include <mcreg/search/kd_tree.h>
 
 #include "cli/terminal.h"
+#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {
@@ -51,7 +52,7 @@ Report pairReport(const Arguments& arguments, const CloudPair& pair, const Resul
   report.addNotes(pair.notes(result, method));
   TextRows facts = factsOf(result, pair.reference());
   facts.insert(facts.begin(),
-               {"Method", nameOf(method) + (pair.options().preset == Preset::Paper ? ", as published" : "")});
+               {"Method", nameOf(method) + detail::byPreset<std::string>(pair.options().preset, "", ", as published")});
   report.addTable("Result", facts);
   TextRows matrix(4);
   for (int i = 0; i < 16; ++i) matrix[i / 4].push_back(fixed(result.transform(i / 4, i % 4), 6));

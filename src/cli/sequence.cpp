@@ -9,7 +9,7 @@
 namespace mcreg::cli {
 namespace {
 
-Usage usage(const std::string& command, const std::string& description, const Flags& own) {
+Usage sequenceUsage(const std::string& command, const std::string& description, const Flags& own) {
   return {
       command,
       {"DIR"},
@@ -18,7 +18,7 @@ Usage usage(const std::string& command, const std::string& description, const Fl
           "is.\n"
           "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
       Flags{{"out", "DIR", "where to write; it is made if need be"},
-            kMethodFlag,
+            methodFlag(),
             {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
             kReportFlag,
             {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures; default: camera.txt, and 5000 units a metre"},
@@ -33,7 +33,8 @@ Usage usage(const std::string& command, const std::string& description, const Fl
 
 ExitCode runOdometry(const Words& words) {
   const Arguments arguments(
-      usage("odometry", "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt and map.pcd.", {}),
+      sequenceUsage("odometry",
+                    "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt and map.pcd.", {}),
       words);
   const SequenceJob job(arguments);
   slam::Odometry odometry(job.odometry());
@@ -50,11 +51,12 @@ ExitCode runOdometry(const Words& words) {
 ExitCode runSlam(const Words& words) {
   const Flags own = {{"min-keyframe-distance", "M", "no keyframe is added this near another; default: from the data"},
                      {"max-keyframe-distance", "M", "one is forced this far from the last; default: from the data"}};
-  const Arguments arguments(usage("slam",
-                                  "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, map.pcd, "
-                                  "graph.g2o and, for a LiDAR\nthat sees the ground, drivability.pgm and .yaml.",
-                                  own),
-                            words);
+  const Arguments arguments(
+      sequenceUsage("slam",
+                    "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, map.pcd, "
+                    "graph.g2o and, for a LiDAR\nthat sees the ground, drivability.pgm and .yaml.",
+                    own),
+      words);
   slam::SlamOptions options;
   options.min_distance = arguments.length("min-keyframe-distance", 0);
   options.max_distance = arguments.length("max-keyframe-distance", 0);

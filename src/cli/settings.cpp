@@ -2,7 +2,8 @@
 
 #include <mcreg/channels/color.h>
 
-#include "io/formats.h"
+#include "io/clouds/formats.h"
+#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {
@@ -39,6 +40,19 @@ DegreesOfFreedom freedom(const Arguments& arguments) {
 }
 
 }  // namespace
+
+const std::string& nameOf(Method method) { return detail::methodNames()[static_cast<std::size_t>(method)]; }
+
+std::vector<Method> allMethods() {
+  std::vector<Method> methods(detail::methodNames().size());
+  for (std::size_t i = 0; i < methods.size(); ++i) methods[i] = static_cast<Method>(i);
+  return methods;
+}
+
+Flag methodFlag() {
+  static const std::string kHelp = joined(detail::methodNames(), ", ") + "; default: " + nameOf(Options().method);
+  return {"method", "NAME", kHelp.c_str()};
+}
 
 Flags groundFlags() {
   return {{"sensor-height", "METRES", "above the ground; default: estimated"},
@@ -82,7 +96,7 @@ bool ignoresChannels(const Arguments& arguments) {
 
 Options registrationOptions(const Arguments& arguments) {
   Options options;
-  options.method = static_cast<Method>(arguments.choice("method", kMethodNames).value_or(0));
+  options.method = static_cast<Method>(arguments.choice("method", detail::methodNames()).value_or(0));
   options.preset = static_cast<Preset>(arguments.choice("preset", {"default", "paper"}).value_or(0));
   options.voxel = arguments.length("voxel", 0);
   options.max_distance = arguments.length("max-distance", 0);

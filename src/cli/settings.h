@@ -7,11 +7,10 @@
 // From flags to the library's options.
 namespace mcreg::cli {
 
-/// In the order of Method.
-inline const Words kMethodNames = {"mcgicp", "gicp", "color-gicp", "color-icp", "ccndt", "gsicp"};
-inline const std::string& nameOf(Method method) { return kMethodNames[static_cast<std::size_t>(method)]; }
+const std::string& nameOf(Method method);
+std::vector<Method> allMethods();
 
-inline const Flag kMethodFlag = {"method", "NAME", "mcgicp (default), gicp, color-gicp, color-icp, ccndt or gsicp"};
+Flag methodFlag();
 inline const Flag kReportFlag = {"report", "FILE.html", "write a page that shows the result, and works offline"};
 inline const Flag kJsonFlag = {"json", nullptr, "print one JSON object, and nothing else, on standard output"};
 inline const Flag kThreadsFlag = {"threads", "N", "default: all cores; the result does not depend on it"};

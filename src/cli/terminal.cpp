@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <iostream>
 
-#include "io/text.h"
+#include "io/text/text.h"
 
 namespace mcreg::cli {
 

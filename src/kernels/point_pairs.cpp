@@ -2,9 +2,10 @@
 #include "kernels/targets.h"
 
 #include <mcreg/covariance/kernels.h>
-#include <mcreg/methods/kernels.h>
 
 #include <limits>
+
+#include "kernels/point_pairs.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/point_pairs.cpp"

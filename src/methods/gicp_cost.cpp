@@ -1,4 +1,4 @@
-#include <mcreg/methods/gicp_cost.h>
+#include "methods/gicp_cost.h"
 
 namespace mcreg::detail {
 namespace {
@@ -58,7 +58,7 @@ GicpCost::GicpCost(const Surface& source, const Surface& target, MatchSettings s
       features_(sourceFeatures(source, target)),
       sample_(evenSample(source.size(), std::clamp<std::size_t>(source.size() / 8, 96, 384))),
       matches_{std::vector<std::int32_t>(padded(source.size())), std::vector<float>(padded(source.size()))} {
-  if (settings_.channel_residual) {
+  if (settings_.terms.residuals == Residuals::PositionsAndChannels) {
     for (const std::size_t channel : sharedChannels(source, target)) terms_.push_back({channel, 1, 0, {}});
   }
   pairs_ = Table(kSlopeRow + 4 * terms_.size(), source.size());
@@ -69,7 +69,7 @@ PairTask GicpCost::task() const {
           plainSurface(target_),
           terms_.data(),
           terms_.size(),
-          settings_.point_to_point,
+          settings_.terms.metric == Metric::PointToPoint,
           static_cast<float>(kChannelReach * voxel_),
           kernel_};
 }
@@ -97,7 +97,7 @@ std::size_t GicpCost::update(const Pose& pose) {
     settings_.filter(source_, target_, pose, matches_);
     forEachChunk(size(), kBlockSize, gather);
   }
-  parallelFor(terms_.size() + (settings_.robust ? 1 : 0),
+  parallelFor(terms_.size() + (settings_.terms.weights == Weights::Cauchy ? 1 : 0),
               [&](std::size_t term) { term < terms_.size() ? fitChannel(term, pose) : fitGeometry(); });
   const auto first = matches_.indices.begin();
   return size() - std::count(first, first + static_cast<std::ptrdiff_t>(size()), kNoMatch);
@@ -110,7 +110,7 @@ void GicpCost::fitGeometry() {
     if (matches_.indices[i] != kNoMatch) squares.push_back(pairs_[kMahalanobisRow][i]);
   }
   // Even with no noise, centroids lie a twentieth of a voxel off each other's planes; dᵀ M d counts that over 2ε.
-  const double epsilon = settings_.point_to_point ? kEpsilon : target_.epsilon;
+  const double epsilon = settings_.terms.metric == Metric::PointToPoint ? kEpsilon : target_.epsilon;
   const auto floor = static_cast<float>(square(0.05 * voxel_) / (2 * epsilon));
   kernel_ = RobustKernel::cauchy(std::max(robustVariance(squares), floor), kCauchyWidth);
 }

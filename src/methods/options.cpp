@@ -4,6 +4,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "methods/method.h"
+
 namespace mcreg::detail {
 namespace {
 
@@ -28,6 +30,7 @@ void validate(const ClusterOptions& clusters) {
 }  // namespace
 
 void validate(const Options& options) {
+  require(static_cast<std::size_t>(options.method) < methodNames().size(), "there is no such method");
   require(options.voxel == 0 || (options.voxel >= 1e-12 && options.voxel <= 1e12),
           "the voxel size must be from 1e-12 to 1e12, or 0 to take it from the data");
   requireNonNegative(options.max_distance, "the maximum distance");

@@ -1,5 +1,6 @@
+#include "methods/pyramid.h"
+
 #include <mcreg/channels/color.h>
-#include <mcreg/methods/pyramid.h>
 
 namespace mcreg::detail {
 namespace {

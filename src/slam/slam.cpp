@@ -1,20 +1,36 @@
 #include <mcreg/core/require.h>
-#include <mcreg/methods/pipeline.h>
 #include <mcreg/segmentation/ground_model.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 
-#include "slam/keyframe_cells.h"
-#include "slam/terrain.h"
+#include "slam/maps/terrain.h"
+#include "slam/places/keyframe_cells.h"
 
 namespace mcreg::slam {
 
 using namespace detail;  // NOLINT(google-build-using-namespace)
 
+namespace {
+
+/// A length that is given in metres, or that scales with the first scan.
+struct ScaledLength {
+  double metres = 0, voxels = 0, radii = 0;
+};
+
+/// The lengths of SlamOptions, where the user gives none.
+struct SlamPreset {
+  ScaledLength cell, min_distance, max_distance;
+};
+
+constexpr SlamPreset kDefaultLengths{{0, 2, 0}, {0, 0, 0.25}, {0, 0, 0.5}};
+constexpr SlamPreset kPaperLengths{{0.5, 0, 0}, {10, 0, 0}, {20, 0, 0}};
+
+}  // namespace
+
 class Slam::Mapper {
  public:
   explicit Mapper(const SlamOptions& options)
-      : options_(options), tracker_(options.odometry), graph_(options.odometry.registration.method == Method::GSICP) {
+      : options_(options), tracker_(options.odometry), graph_(algorithmOf(tracker_.options()).traits().planar) {
     requireNonNegative(options.cell, "the map's cell");
     requireNonNegative(options.min_distance, "the least distance between keyframes");
     requireNonNegative(options.max_distance, "the largest distance between keyframes");
@@ -93,12 +109,15 @@ class Slam::Mapper {
   }
 
   void chooseLengths() {
-    const bool paper = tracker_.options().preset == Preset::Paper;
-    const double metre = unitsPerMetre(scan().extent, tracker_.options().ground), radius = scan().extent.radius;
-    if (options_.cell == 0) options_.cell = paper ? 0.5 * metre : 2 * scan().voxel;
-    if (options_.min_distance == 0) options_.min_distance = paper ? 10 * metre : radius / 4;
+    const SlamPreset& preset = byPreset(tracker_.options().preset, kDefaultLengths, kPaperLengths);
+    const double metre = unitsPerMetre(scan().extent, tracker_.options().ground);
+    const auto length = [&](const ScaledLength& scaled) {
+      return scaled.metres * metre + scaled.voxels * scan().voxel + scaled.radii * scan().extent.radius;
+    };
+    if (options_.cell == 0) options_.cell = length(preset.cell);
+    if (options_.min_distance == 0) options_.min_distance = length(preset.min_distance);
     if (options_.max_distance == 0)
-      options_.max_distance = std::max(paper ? 20 * metre : radius / 2, options_.min_distance);
+      options_.max_distance = std::max(length(preset.max_distance), options_.min_distance);
   }
 
   /// Thesis 6.1 and 6.2: when the scan brings news and fits what is known, or has gone too far; never beside another.
@@ -145,7 +164,7 @@ class Slam::Mapper {
     const bool first = graph_.size() == 0;
     if (first) {
       chooseLengths();
-      cells_.emplace(graph_, options_.cell);
+      cells_.emplace(graph_, algorithmOf(tracker_.options()), options_.cell);
     }
     const std::vector<KeyframeGraph::Neighbor> neighbors =
         first ? std::vector<KeyframeGraph::Neighbor>{} : graph_.nearest(pose(), options_.neighbors + 1);

@@ -91,6 +91,36 @@ TEST_F(OracleFiles, WeReadWhatPclWritesAndItReadsWhatWeWrite) {
   expectSame(from_pcd, cloud), expectSame(from_ply, cloud);
 }
 
+/// Fields of every width, one with several values, and data with both runs and noise for the compressor.
+TEST_F(OracleFiles, BinaryBodiesHaveTheBytesThatPclReads) {
+  using Type = pcl::PCLPointField;
+  pcl::PCLPointCloud2 blob;
+  for (const auto& [name, type, size, count] :
+       std::vector<std::tuple<const char*, int, int, int>>{{"x", Type::FLOAT32, 4, 1},
+                                                           {"y", Type::FLOAT32, 4, 1},
+                                                           {"z", Type::FLOAT32, 4, 1},
+                                                           {"flags", Type::UINT8, 1, 3},
+                                                           {"stamp", Type::FLOAT64, 8, 1},
+                                                           {"ring", Type::INT16, 2, 5}}) {
+    Type& field = blob.fields.emplace_back();
+    field.name = name, field.datatype = type, field.count = count, field.offset = blob.point_step;
+    blob.point_step += size * count;
+  }
+  blob.width = 700, blob.height = 3, blob.row_step = blob.width * blob.point_step;
+  std::mt19937 random(1);
+  for (std::size_t i = 0; i < std::size_t{blob.row_step} * blob.height; ++i)
+    blob.data.push_back(i % 3 == 0 ? 48 + random() % 16 : 60);
+  const std::string plain = (folder_ / "a.pcd").string(), packed = (folder_ / "b.pcd").string();
+  pcl::PCDWriter().writeBinary(plain, blob), pcl::PCDWriter().writeBinaryCompressed(packed, blob);
+  for (const std::string& path : {plain, packed}) {
+    pcl::PCLPointCloud2 theirs;
+    ASSERT_EQ(pcl::PCDReader().read(path, theirs), 0);
+    const io::CloudFile ours = io::readCloud(path);
+    EXPECT_EQ(ours.height, 3U);
+    EXPECT_TRUE(ours.data == theirs.data && ours.data == blob.data) << path;
+  }
+}
+
 TEST_F(OracleFiles, TypedLoadingConvertsDoublesAndIntegerIntensity) {
   std::string text = "VERSION 0.7\nFIELDS x y z intensity\nSIZE 8 8 8 2\nTYPE F F F U\nPOINTS 6\nDATA ascii\n";
   for (int i = 0; i < 6; ++i) text += "1.5 2.5 3.5 40000\n";

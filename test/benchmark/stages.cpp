@@ -4,14 +4,13 @@
 
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
-#include <mcreg/methods/gicp_cost.h>
-#include <mcreg/methods/ndt_cost.h>
-#include <mcreg/methods/scan.h>
 #include <mcreg/segmentation/region_growing.h>
 
 #include <flann/flann.hpp>
 #include <nanoflann.hpp>
 
+#include "methods/ccndt/ccndt.h"
+#include "methods/ccndt/ndt_cost.h"
 #include "scans.h"
 
 namespace mcreg::detail {
@@ -148,17 +147,17 @@ void addStages() {
                          false};
     kernels::describeShapes(task, neighbors.rows(), 0, voxels, shapes.rows());
   });
-  const auto cost = std::make_shared<GicpCost>(in.from.levels[0], surface(),
-                                               MatchSettings{3 * Inputs::kVoxel, true, true, false, {}});
+  const auto cost = std::make_shared<GicpCost>(in.from.levels[0], surface(), MatchSettings{3 * Inputs::kVoxel, {}, {}});
   cost->update(in.pose);
   add("matching", voxels, true, [cost, &in] { cost->update(in.pose); });
   add("linearization", voxels, true, [cost, &in] { benchmark::DoNotOptimize(cost->linearize(in.pose)); });
   add("clustering", voxels, true, [] {
     benchmark::DoNotOptimize(findClusters(surface(), {}, {6 * Inputs::kVoxel, true}));
   });
-  const std::vector<Cluster>& clusters = in.clustered.clusters.clusters;
+  const std::vector<Cluster>& clusters = in.clustered.part<ClusteredScan>().clusters.clusters;
   const auto ndt = std::make_shared<NdtCost>(
-      std::make_shared<ClusterPairs>(clusters, clusters, in.clustered.cluster_whitener, 0.02F), Inputs::kVoxel);
+      std::make_shared<ClusterPairs>(clusters, clusters, in.clustered.part<ClusteredScan>().whitener, 0.02F),
+      Inputs::kVoxel);
   add("cluster_pairs", clusters.size() * clusters.size(), true,
       [ndt] { benchmark::DoNotOptimize(ndt->linearize(Pose::Identity())); });
   add("ground", in.street.size(), true, [&] { benchmark::DoNotOptimize(GroundSegmentation().segment(in.street)); });

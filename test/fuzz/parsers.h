@@ -3,8 +3,8 @@
 #include <functional>
 #include <map>
 
-#include "io/formats.h"
-#include "io/parsers.h"
+#include "io/clouds/formats.h"
+#include "io/recordings/parsers.h"
 
 namespace mcreg::test {
 

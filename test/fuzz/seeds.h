@@ -5,14 +5,20 @@
 
 namespace mcreg::test {
 
+/// Twelve points of three bytes, all 1: an LZF literal, then a reference to it that is 35 long.
+inline std::string pcdWithBackReference() {
+  return "FIELDS x y z\nSIZE 1 1 1\nTYPE U U U\nPOINTS 12\nDATA binary_compressed\n" + bytesOf<std::uint32_t>(5) +
+         bytesOf<std::uint32_t>(36) + std::string("\x00\x01\xE0\x1A\x00", 5);
+}
+
 /// Small good files for a parser to start from.
 inline std::vector<std::string> seedsFor(const std::string& parser) {
   constexpr double kOffset[] = {537000, 4812000, 330};
   const Fields plain = xyz() + packedAsFloat() + filler("t", 4, 1),
                rich = xyz('F', 8) + normals() + colors() + intensity();
   if (parser == "pcd")
-    return {pcd(plain), pcd(plain, "ascii"), pcd(rich + filler("_", 1, 3), "binary", 2),
-            pcd(rich, "binary_compressed")};
+    return {pcd(plain), pcd(plain, "ascii"), pcd(rich + filler("_", 1, 3), "binary", 2), pcd(rich, "binary_compressed"),
+            pcdWithBackReference()};
   if (parser == "ply")
     return {ply(rich, "ascii", -1), ply(rich, "binary_big_endian", -1), ply(plain, "binary_little_endian", 1)};
   if (parser == "las")

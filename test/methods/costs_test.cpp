@@ -1,7 +1,6 @@
-#include <mcreg/methods/gicp_cost.h>
-#include <mcreg/methods/ndt_cost.h>
-#include <mcreg/methods/scan.h>
-
+#include "methods/ccndt/ndt_cost.h"
+#include "methods/gicp_cost.h"
+#include "methods/scan.h"
 #include "support/clouds.h"
 #include "support/instruction_sets.h"
 #include "support/surfaces.h"
@@ -10,6 +9,9 @@ namespace mcreg::test {
 namespace {
 
 using detail::Linearization;
+using detail::Metric;
+using detail::Residuals;
+using detail::Weights;
 using Eigen::Matrix3d;
 using Eigen::Vector3d;
 
@@ -55,7 +57,7 @@ TEST_P(CostTest, GicpIsTheSumOfTheThesis) {
       expected += {jacobian.transpose() * m * jacobian, jacobian.transpose() * m * d, d.dot(m * d) / 2};
     }
   };
-  detail::GicpCost cost(source, target, {0.1, false, false, false, sum});
+  detail::GicpCost cost(source, target, {0.1, {Metric::PlaneToPlane, Weights::Equal, Residuals::Positions}, sum});
   const std::size_t matches = cost.update(kNearby);
   ASSERT_GT(matches, 300U);
   ASSERT_LT(matches, source.size());
@@ -69,7 +71,8 @@ TEST_P(CostTest, GicpGradientsMatchFiniteDifferences) {
   const detail::Surface source = roomSurface(1), target = roomSurface(2);
   for (unsigned variant = 0; variant < 8; ++variant) {
     SCOPED_TRACE(variant);
-    detail::GicpCost cost(source, target, {0.3, (variant & 1U) != 0, (variant & 2U) != 0, (variant & 4U) != 0, {}});
+    detail::GicpCost cost(source, target,
+                          {0.3, {Metric(variant % 2), Weights(variant / 2 % 2), Residuals(variant / 4)}, {}});
     cost.update(kNearby);
     expectGradientMatchesCost(cost, kNearby, 3e-4);
   }
@@ -77,7 +80,7 @@ TEST_P(CostTest, GicpGradientsMatchFiniteDifferences) {
 
 TEST_P(CostTest, AtZeroResidualTheGicpHessianIsTheGradientsDerivative) {
   const detail::Surface surface = roomSurface(1);
-  detail::GicpCost cost(surface, surface, {0.3, true, true, false, {}});
+  detail::GicpCost cost(surface, surface, {0.3, {}, {}});
   cost.update(Pose::Identity());
   const Matrix6d numeric =
       differences(Pose::Identity(), 2e-5, [&](const Pose& p) { return cost.linearize(p).gradient; });

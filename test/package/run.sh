@@ -47,7 +47,7 @@ for way in "$@"; do
       cpack --config "$root/build/CPackConfig.cmake" -B "$scratch/deb" >/dev/null
       dpkg-deb --field deb/*.deb Depends | tee depends
       grep -q libpcl-dev depends
-      grep -q libpcl-io depends
+      grep -q liblzf1 depends
       dpkg-deb --extract deb/*.deb unpacked
       installed deb unpacked/usr
       ;;

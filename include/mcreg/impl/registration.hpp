@@ -165,7 +165,7 @@ void Registration<S, T, Scalar>::warnOfUnusedSettings() {
   if (this->inlier_threshold_ != 0.05) warnOnce("setRANSACOutlierRejectionThreshold");
   if (this->transformation_estimation_) warnOnce("setTransformationEstimation");
   if (this->correspondence_estimation_) warnOnce("setCorrespondenceEstimation");
-  if (options_.method != Method::CCNDT) return;
+  if (detail::matchesPoints(options_)) return;
   if (getOptions().max_distance > 0) warnOnce("setMaxCorrespondenceDistance");
   if (!this->correspondence_rejectors_.empty()) warnOnce("addCorrespondenceRejector");
 }

@@ -30,8 +30,9 @@ class Aligner {
   Result align(const CloudView& source, const CloudView& target, const Options& options,
                const std::optional<Eigen::Matrix4d>& guess, const Review& review = {});
 
-  ColorClusters sourceClusters() const;
-  ColorClusters targetClusters() const;
+  /// As prepared for the last alignment; null before it.
+  const Scan* source() const { return source_.get(); }
+  const Scan* target() const { return target_.get(); }
 
   /// How many clouds have been prepared so far.
   std::size_t preparations() const { return preparations_; }
@@ -42,5 +43,8 @@ class Aligner {
   std::shared_ptr<const Scan> source_, target_;
   std::size_t preparations_ = 0;
 };
+
+/// The clusters of a scan that CCNDT prepared, in the user's coordinates; none for any other.
+ColorClusters clustersOf(const Scan* scan);
 
 }  // namespace mcreg::detail

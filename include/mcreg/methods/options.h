@@ -75,13 +75,8 @@ struct Options {
 
 namespace detail {
 
-inline bool needsChannels(Method method) {
-  return method == Method::ColorGICP || method == Method::ColorICP || method == Method::CCNDT;
-}
-
-inline bool isPointToPoint(const Options& options) {
-  return options.method == Method::ColorICP || (options.method == Method::GSICP && options.preset == Preset::Paper);
-}
+/// Whether the method has correspondences, which a gate or a rejector could act on.
+bool matchesPoints(const Options& options);
 
 /// Throws std::invalid_argument, naming the setting.
 void validate(const Options& options);

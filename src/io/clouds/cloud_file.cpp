@@ -1,0 +1,121 @@
+// Telling formats apart, and checking that what was read is a cloud.
+#include <mcreg/core/extent.h>
+
+#include "io/clouds/formats.h"
+
+namespace mcreg::io {
+namespace detail {
+namespace {
+
+constexpr std::size_t kHeadSize = 4096;
+
+struct Foreign {
+  std::string_view start, advice;
+};
+
+constexpr Foreign kForeign[] = {
+    {"ASTM-E57", "it is E57: convert it with `pdal translate in.e57 out.las`, or save it as PLY from CloudCompare"},
+    {"#ROSBAG", "it is a ROS bag: extract its clouds with `rosrun pcl_ros bag_to_pcd`"},
+    {"\x89MCAP", "it is a ROS 2 recording: extract its clouds as PCD files"},
+    {"SQLite format", "it is a database, such as a ROS 2 bag: extract its clouds as PCD files"},
+    {"\x93NUMPY", "it is a NumPy array: save it as text with numpy.savetxt"},
+    {"# vtk", "it is VTK: convert it with `pcl_vtk2pcd`"},
+    {"glTF", "it is glTF: save it as PLY from MeshLab"},
+    {"\x1F\x8B\x08", "it is compressed with gzip: unpack it first"},
+    {"PK\x03\x04", "it is a ZIP archive or a spreadsheet: unpack it, or save it as CSV"},
+    {"\x89PNG", "it is a picture, not a point cloud"},
+    {"\xFF\xD8\xFF\xE0", "it is a picture, not a point cloud"},
+    {"version https://git-lfs", "it is a Git LFS pointer, not the cloud: run `git lfs pull`"},
+    {"<!", "it is a web page, not a point cloud"},
+    {"<html", "it is a web page, not a point cloud"},
+    {"<?xml", "it is XML, not a point cloud"}};
+
+enum class Format { Pcd, Ply, Las, Kitti, Text };
+
+bool looksLikePcd(std::string_view head) {
+  RowReader row(head);
+  while (row.nextWords()) {
+    const std::string word = lowerCase(row.cells()[0]);
+    if (lowerCase(row.line()).find(".pcd v") != std::string::npos) return true;
+    if (!startsWith(word, "#"))
+      return word == "fields" || word == "columns" ||
+             (word == "version" && row.size() == 2 && row.rest().find("DATA") != std::string_view::npos);
+  }
+  return false;
+}
+
+/// From the first bytes, so that a huge file that is something else is refused at once.
+Format recognize(std::string_view head, const std::string& extension) {
+  if (startsWith(head, "LASF")) return Format::Las;
+  const std::string text = decodeText(head);
+  const std::string first_word = lowerCase(text.substr(0, text.find_first_of(" \t\r\n")));
+  if (first_word == "ply") return Format::Ply;
+  if (looksLikePcd(text)) return Format::Pcd;
+  for (const Foreign& foreign : kForeign) {
+    if (startsWith(head, foreign.start) && (extension != ".bin" || foreign.start.size() > 3))
+      throw FormatError(std::string(foreign.advice));
+  }
+  if (extension == ".bin") return Format::Kitti;
+  if (extension == ".pcd" || extension == ".ply" || extension == ".las" || extension == ".laz") {
+    throw FormatError("it is not a point cloud: it does not start as a " + extension + " file does");
+  }
+  if (extension == ".obj" || extension == ".stl" || extension == ".off" || extension == ".ptx") {
+    throw FormatError(extension + " files are not read: save it as PLY from MeshLab or CloudCompare");
+  }
+  if (text.find('\0') != std::string::npos)
+    throw FormatError("it is not a point cloud in a format that is read: PCD, PLY, LAS, KITTI .bin or text");
+  return Format::Text;
+}
+
+CloudFile parseAs(Format format, std::string_view bytes) {
+  if (format == Format::Las) return parseLas(bytes);
+  if (format == Format::Kitti) return parseKitti(bytes);
+  if (format == Format::Text) return parseTextCloud(decodeText(bytes));
+  const auto parse = format == Format::Pcd ? parsePcd : parsePly;
+  const std::string_view head = bytes.substr(0, 16 * kHeadSize);
+  const bool binary =
+      head.find("DATA binary") != std::string_view::npos || head.find("format binary") != std::string_view::npos;
+  const bool plain_start = !bytes.empty() && bytes[0] > 0 && bytes.substr(0, 2).find('\0') == std::string_view::npos;
+  if (binary || (plain_start && lowerCase(head).find("ascii") == std::string::npos))
+    return parse(bytes.substr(startsWith(bytes, "\xEF\xBB\xBF") ? 3 : 0));
+  return parse(decodeText(bytes));
+}
+
+}  // namespace
+
+CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
+  CloudFile cloud = parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes);
+  if (cloud.size() == 0) throw FormatError("it has no points");
+  if (cloud.size() > kMostPoints)
+    throw FormatError("it has more than the limit of " + std::to_string(kMostPoints) + " points");
+  for (const char* axis : {"x", "y", "z"}) {
+    if (findField(cloud, axis) == nullptr)
+      throw FormatError(std::string("it has no coordinates: there is no field ") + axis);
+  }
+  normalizePackedColor(cloud);
+  const std::size_t valid = mcreg::detail::sampleValid(cloud.view(), 4 * mcreg::detail::kLeastPoints).size();
+  if (valid < mcreg::detail::kLeastPoints) {
+    throw FormatError("it has too few points: " + std::to_string(valid) + " of " + std::to_string(cloud.size()) +
+                      " are valid, and " + std::to_string(mcreg::detail::kLeastPoints) + " are needed");
+  }
+  return cloud;
+}
+
+}  // namespace detail
+
+CloudFile readCloud(const std::filesystem::path& path) {
+  const std::string extension = detail::lowerCase(path.extension().string());
+  return detail::naming(path, [&] {
+    detail::recognize(detail::readBytes(path, detail::kHeadSize), extension);
+    return detail::parseCloud(detail::readBytes(path), extension);
+  });
+}
+
+Output encodeCloud(const std::filesystem::path& path, const CloudFile& cloud) {
+  const std::string extension = detail::lowerCase(path.extension().string());
+  if (extension != ".pcd" && extension != ".ply") throw FileError(path, "a cloud is written as .pcd or .ply");
+  return {path, detail::naming(
+                    path, [&] { return extension == ".pcd" ? detail::formatPcd(cloud) : detail::formatPly(cloud); })};
+}
+
+}  // namespace mcreg::io

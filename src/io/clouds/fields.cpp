@@ -1,0 +1,190 @@
+// What the fields of a file mean, under the names that drivers and editors give them.
+#include <mcreg/channels/color.h>
+#include <mcreg/core/statistics.h>
+
+#include "io/clouds/formats.h"
+
+namespace mcreg::io {
+namespace detail {
+namespace {
+
+struct Alias {
+  std::string_view name, meaning;
+};
+
+// Where a file has two fields with one meaning, the earlier in this list wins, after the meaning's own name.
+constexpr Alias kAliases[] = {{"easting", "x"},
+                              {"east", "x"},
+                              {"northing", "y"},
+                              {"north", "y"},
+                              {"elevation", "z"},
+                              {"altitude", "z"},
+                              {"height", "z"},
+                              {"rgba", "rgb"},
+                              {"argb", "rgb"},
+                              {"color", "rgb"},
+                              {"colour", "rgb"},
+                              {"r", "red"},
+                              {"g", "green"},
+                              {"b", "blue"},
+                              {"rf", "red"},
+                              {"gf", "green"},
+                              {"bf", "blue"},
+                              {"intensities", "intensity"},
+                              {"reflectivity", "intensity"},
+                              {"reflectance", "intensity"},
+                              {"remission", "intensity"},
+                              {"signal", "intensity"},
+                              {"amplitude", "intensity"},
+                              {"i", "intensity"},
+                              {"gray", "intensity"},
+                              {"grey", "intensity"},
+                              {"t", "time"},
+                              {"timestamp", "time"},
+                              {"time_stamp", "time"},
+                              {"timestamps", "time"},
+                              {"offset_time", "time"},
+                              {"time_offset", "time"},
+                              {"nx", "normal_x"},
+                              {"ny", "normal_y"},
+                              {"nz", "normal_z"}};
+
+/// "scalar_Intensity", "//X" and "X (m)" are "intensity", "x" and "x".
+std::string bareName(std::string_view name) {
+  const std::size_t start = std::min(name.size(), name.find_first_not_of("/#% "));
+  std::string bare = lowerCase(trimmed(name.substr(start, name.find_first_of("([", start) - start)));
+  for (const std::string_view prefix : {"scalar_", "diffuse_", "color_", "colour_"}) {
+    if (startsWith(bare, prefix)) bare.erase(0, prefix.size());
+  }
+  return bare;
+}
+
+/// 1, 255 or 65535: the least that holds the values. Many programs put 8-bit colour into wider fields.
+double colorRange(const std::vector<Channel>& color, std::size_t size) {
+  if (color[0].column.type == ScalarType::UInt8) return 255;
+  double largest = 0;
+  for (const Channel& channel : color) {
+    for (const std::uint32_t i : mcreg::detail::evenSample(size, 65536)) {
+      const double value = valueAt(channel.column, i);
+      if (value > largest && std::isfinite(value)) largest = value;
+    }
+  }
+  return largest < 2 ? 1 : largest <= 256 ? 255 : 65535;
+}
+
+std::vector<Channel> colorOf(const CloudFile& cloud) {
+  const auto& names = mcreg::detail::kColorNames;
+  std::vector<Channel> color;
+  const Field* rgb = findField(cloud, "rgb");
+  for (std::size_t k = 0; k < 3; ++k) {
+    if (rgb != nullptr && rgb->count >= 3) {
+      color.push_back({names[k], columnOf(cloud, *rgb, k)});
+    } else if (rgb != nullptr && sizeOf(rgb->type) >= 4) {  // 0xAARRGGBB, least byte first
+      color.push_back({names[k], columnOf(cloud, {"", ScalarType::UInt8, 4, rgb->offset}, 2 - k)});
+    } else if (const Field* field = findField(cloud, names[k])) {
+      color.push_back({names[k], columnOf(cloud, *field)});
+    }
+  }
+  if (color.size() < 3) return {};
+  const double range = colorRange(color, cloud.size());
+  for (Channel& channel : color) channel.column.scale = 1 / range;
+  return color;
+}
+
+}  // namespace
+
+std::string meaningOf(std::string_view name) {
+  std::string bare = bareName(name);
+  const auto* alias =
+      std::find_if(std::begin(kAliases), std::end(kAliases), [&](const Alias& a) { return a.name == bare; });
+  return alias == std::end(kAliases) ? bare : std::string(alias->meaning);
+}
+
+bool isUsedMeaning(std::string_view meaning) {
+  constexpr std::string_view kUsed[] = {"x", "y", "z", "red", "green", "blue", "rgb", "intensity"};
+  return std::find(std::begin(kUsed), std::end(kUsed), meaning) != std::end(kUsed);
+}
+
+std::string headerName(const CloudFile& cloud, const Field& field) {
+  std::string name = meaningOf(field.name);
+  if (name.size() == 1 && isUsedMeaning(name) && &field == findField(cloud, name)) return name;
+  name = field.name.empty() ? "_" : field.name;
+  for (char& c : name) c = static_cast<unsigned char>(c) <= ' ' || c == '"' || c == '\'' ? '_' : c;
+  return name;
+}
+
+const Field* findField(const CloudFile& cloud, std::string_view meaning) {
+  const auto named = [&](std::string_view name) -> const Field* {
+    const auto found = std::find_if(cloud.fields.begin(), cloud.fields.end(),
+                                    [&](const Field& f) { return f.count > 0 && bareName(f.name) == name; });
+    return found == cloud.fields.end() ? nullptr : &*found;
+  };
+  const Field* field = named(meaning);
+  for (const Alias& alias : kAliases) {
+    if (field == nullptr && alias.meaning == meaning) field = named(alias.name);
+  }
+  return field;
+}
+
+void normalizePackedColor(CloudFile& cloud) {
+  const Field* field = findField(cloud, "rgb");
+  if (field == nullptr || field->count != 1 || field->type < ScalarType::Float32) return;
+  const Column column = columnOf(cloud, *field);
+  // As bits, a colour is a float under 1e-37, or with an alpha of 255 a negative one: never a whole number above 0.
+  bool numbers = true;
+  for (std::size_t i = 0; numbers && i < cloud.size(); ++i) {
+    const double value = valueAt(column, i);
+    numbers = value >= 0 && value <= 0xFFFFFFFFU && value == std::floor(value);
+  }
+  if (!numbers && field->type == ScalarType::Float32) return;
+  std::vector<ScalarType> types;
+  for (const Field& other : cloud.fields)
+    types.push_back(&other != field ? other.type : numbers ? ScalarType::UInt32 : ScalarType::Float32);
+  cloud = retyped(cloud, types);
+}
+
+}  // namespace detail
+
+CloudView CloudFile::view(const std::vector<std::string>& extra) const {
+  CloudView view;
+  for (int k = 0; k < 3; ++k) {
+    const Field* field = detail::findField(*this, std::string(1, "xyz"[k]));
+    if (field == nullptr) return {};
+    view.position[k] = detail::columnOf(*this, *field);
+  }
+  view.size = size();
+  view.sensor = viewpoint.translation();
+  view.channels = detail::colorOf(*this);
+  if (const Field* field = detail::findField(*this, "intensity"))
+    view.channels.push_back({"intensity", detail::columnOf(*this, *field)});
+  for (const std::string& name : extra) {
+    const Field* field = detail::findField(*this, detail::bareName(name));
+    if (field != nullptr && mcreg::detail::findChannel(view, name) == nullptr)
+      view.channels.push_back({name, detail::columnOf(*this, *field)});
+  }
+  return view;
+}
+
+std::optional<Column> CloudFile::pointTimes() const {
+  const Field* field = detail::findField(*this, "time");
+  if (field == nullptr) return std::nullopt;
+  Column column = detail::columnOf(*this, *field);
+  const CloudView points = view();
+  double first = HUGE_VAL, last = -HUGE_VAL;
+  for (std::size_t i = 0; i < points.size; ++i) {
+    const double time = detail::valueAt(column, i);
+    if (std::isfinite(time) && mcreg::detail::isValid(mcreg::detail::positionAt(points, i)))
+      first = std::min(first, time), last = std::max(last, time);
+  }
+  // A sweep takes from a few milliseconds to under a second, which tells seconds from milli-, micro- and nanoseconds.
+  // Times that span exactly 1 are shares of a sweep of unknown length.
+  for (int unit = 0; unit < 4; ++unit, column.scale /= 1000) {
+    const double seconds = (last - first) * column.scale;
+    if (seconds < 0.002 || seconds > 0.9) continue;
+    column.offset = -(first + last) / 2 * column.scale;
+    return column;
+  }
+  return std::nullopt;
+}
+
+}  // namespace mcreg::io

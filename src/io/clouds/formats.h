@@ -1,0 +1,57 @@
+#pragma once
+
+#include <mcreg/core/columns.h>
+#include <mcreg/io/cloud_file.h>
+
+#include "io/text/row_reader.h"
+
+namespace mcreg::io::detail {
+
+using mcreg::detail::load;
+using mcreg::detail::sizeOf;
+using mcreg::detail::valueAt;
+
+inline constexpr std::size_t kMostPoints = 2'000'000'000;
+inline constexpr std::size_t kMostValues = 8192;  ///< For each point, over all fields.
+
+// Each parser throws FormatError, and allocates in proportion to the bytes that it is given, not to a header's word.
+CloudFile parsePcd(std::string_view bytes);
+CloudFile parsePly(std::string_view bytes);
+CloudFile parseLas(std::string_view bytes);
+CloudFile parseKitti(std::string_view bytes);
+CloudFile parseTextCloud(std::string_view text);
+
+/// Any of them, checked for coordinates and points. `extension` is in lower case, with its dot.
+CloudFile parseCloud(std::string_view bytes, const std::string& extension);
+
+std::string formatPcd(const CloudFile& cloud);
+std::string formatPly(const CloudFile& cloud);
+
+// Records.
+
+/// Appends a field to a cloud that has no points yet.
+void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t count = 1);
+Column columnOf(const CloudFile& cloud, const Field& field, std::size_t element = 0);
+/// The same cloud with each field in the given type.
+CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types);
+/// Appends a point from the current row, which holds every value of every field.
+void appendRow(RowReader& row, CloudFile& cloud);
+/// Fails unless `available` bytes hold `points` records.
+void requireBytes(std::size_t points, std::size_t record_size, std::size_t available);
+/// Makes double coordinates floats if they are so small that this costs under a quarter of a thousandth of a unit.
+CloudFile withNarrowCoordinates(CloudFile cloud);
+
+// Field names.
+
+/// What a field is to us: "x", "y", "z", "red", "green", "blue", "rgb", "intensity", "time", "normal_x" and so on, or
+/// else its name in lower case.
+std::string meaningOf(std::string_view name);
+/// Whether we compute with a field of this meaning, so that it must hold numbers.
+bool isUsedMeaning(std::string_view meaning);
+/// A field's name as one word of a header. Coordinates get the names that other programs look for.
+std::string headerName(const CloudFile& cloud, const Field& field);
+const Field* findField(const CloudFile& cloud, std::string_view meaning);
+/// Turns a packed colour that was stored as a number, not as bits, into bits.
+void normalizePackedColor(CloudFile& cloud);
+
+}  // namespace mcreg::io::detail

@@ -1,0 +1,159 @@
+// PLY: the vertices of a cloud or a mesh, with every scalar property in its own type.
+#include "io/clouds/formats.h"
+
+namespace mcreg::io::detail {
+namespace {
+
+// In the order of ScalarType, by PLY's old and new names.
+constexpr std::string_view kTypeNames[][2] = {
+    {"char", "int8"},   {"uchar", "uint8"}, {"short", "int16"},   {"ushort", "uint16"}, {"int", "int32"},
+    {"uint", "uint32"}, {"int64", "int64"}, {"uint64", "uint64"}, {"float", "float32"}, {"double", "float64"}};
+
+struct Property {
+  std::string name;
+  ScalarType type;
+  std::optional<ScalarType> length_type;  ///< For a list.
+};
+
+struct Element {
+  std::string name;
+  std::size_t count;
+  std::vector<Property> properties;
+};
+
+ScalarType typeOf(const RowReader& row, std::size_t cell) {
+  for (std::size_t index = 0; index < std::size(kTypeNames); ++index) {
+    if (row.cells()[cell] == kTypeNames[index][0] || row.cells()[cell] == kTypeNames[index][1])
+      return static_cast<ScalarType>(index);
+  }
+  row.fail(quote(row.cells()[cell]) + " is not a type of PLY");
+}
+
+std::vector<Element> readHeader(RowReader& row, std::string& encoding) {
+  std::vector<Element> elements;
+  for (;;) {
+    const std::string key = row.nextWords() ? lowerCase(row.cells()[0]) : "";
+    if (key == "end_header") return elements;
+    if (row.rest().empty()) throw FormatError("the PLY header has no end_header: the file is truncated");
+    if (key == "format" && row.size() >= 2) {
+      encoding = lowerCase(row.cells()[1]);
+    } else if (key == "element" && row.size() == 3) {
+      elements.push_back({lowerCase(row.cells()[1]), row.count(2, 4 * kMostPoints), {}});
+    } else if (key == "property" && row.size() >= 3 && !elements.empty()) {
+      const bool list = row.cells()[1] == "list" && row.size() >= 5;
+      const auto name_start = static_cast<std::size_t>(row.cells()[list ? 4 : 2].data() - row.line().data());
+      elements.back().properties.push_back({std::string(row.line().substr(name_start)), typeOf(row, list ? 3 : 1),
+                                            list ? std::optional(typeOf(row, 2)) : std::nullopt});
+    } else if (key != "ply" && key != "comment" && key != "obj_info") {
+      row.fail(quote(row.line()) + " is not a line of a PLY header");
+    }
+  }
+}
+
+[[noreturn]] void failShort(const Element& element) {
+  throw FormatError("the header promises " + std::to_string(element.count) + " of " + quote(element.name) +
+                    ", but the file ends before them: it is truncated, or the header is wrong");
+}
+
+/// Consumes an element from `body`, appending its scalars to `cloud` if there is one.
+void readBinary(const Element& element, bool big_endian, std::string_view& body, CloudFile* cloud) {
+  const auto take = [&](std::size_t count, ScalarType type, std::uint8_t* out) {
+    if (count > body.size() / sizeOf(type)) failShort(element);
+    if (out != nullptr)
+      big_endian ? std::reverse_copy(body.data(), body.data() + sizeOf(type), out)
+                 : std::copy_n(body.data(), sizeOf(type), out);
+    body.remove_prefix(count * sizeOf(type));
+  };
+  if (cloud != nullptr) {
+    requireBytes(element.count, cloud->record_size, body.size());
+    cloud->data.resize(element.count * cloud->record_size);
+  }
+  std::uint8_t* out = cloud != nullptr ? cloud->data.data() : nullptr;
+  for (std::size_t i = 0; i < element.count && !element.properties.empty(); ++i) {
+    for (const Property& property : element.properties) {
+      if (property.length_type) {
+        std::uint8_t length[8] = {};
+        take(1, *property.length_type, length);
+        const double count = valueAt({length, 0, *property.length_type}, 0);
+        if (!(count >= 0 && count <= static_cast<double>(body.size()))) failShort(element);
+        take(static_cast<std::size_t>(count), property.type, nullptr);
+      } else {
+        take(1, property.type, out);
+        if (out != nullptr) out += sizeOf(property.type);
+      }
+    }
+  }
+}
+
+void readAscii(const Element& element, RowReader& row, CloudFile* cloud) {
+  const bool has_list = std::any_of(element.properties.begin(), element.properties.end(),
+                                    [](const Property& p) { return p.length_type.has_value(); });
+  for (std::size_t i = 0; i < element.count && !element.properties.empty(); ++i) {
+    if (!row.next()) failShort(element);
+    if (cloud == nullptr) continue;
+    for (std::size_t cell = 0, p = 0; has_list && p < element.properties.size(); ++p) {
+      if (element.properties[p].length_type) {
+        row.dropCells(cell, 1 + row.count(cell, kLongestLine));
+      } else {
+        ++cell;
+      }
+    }
+    appendRow(row, *cloud);
+  }
+}
+
+}  // namespace
+
+CloudFile parsePly(std::string_view bytes) {
+  RowReader row(bytes);
+  std::string encoding;
+  const std::vector<Element> elements = readHeader(row, encoding);
+  const bool ascii = encoding == "ascii", big_endian = encoding == "binary_big_endian";
+  if (!ascii && !big_endian && encoding != "binary_little_endian")
+    throw FormatError("format " + quote(encoding) + " is not one of PLY");
+  CloudFile cloud;
+  cloud.format = "PLY " + encoding;
+  std::string_view body = row.rest();
+  for (const Element& element : elements) {
+    CloudFile* into = element.name == "vertex" ? &cloud : nullptr;
+    for (const Property& property : element.properties) {
+      if (into != nullptr && !property.length_type) addField(cloud, property.name, property.type);
+    }
+    ascii ? readAscii(element, row, into) : readBinary(element, big_endian, body, into);
+    if (into != nullptr) return cloud;
+  }
+  throw FormatError("the PLY file has no vertices");
+}
+
+std::string formatPly(const CloudFile& cloud) {
+  std::string text = "ply\nformat binary_little_endian 1.0\nelement vertex " + std::to_string(cloud.size()) + "\n";
+  CloudFile flat;
+  std::vector<Column> sources;
+  const auto add = [&](const std::string& name, const Column& column) {
+    // The standard has no integers of 64 bits.
+    const bool too_wide = column.type == ScalarType::Int64 || column.type == ScalarType::UInt64;
+    addField(flat, name, too_wide ? ScalarType::Float64 : column.type);
+    text += "property " + std::string(kTypeNames[static_cast<int>(flat.fields.back().type)][0]) + ' ' + name + '\n';
+    sources.push_back({column.data, column.stride, column.type});
+  };
+  const Field* rgb = findField(cloud, "rgb");
+  for (const Field& field : cloud.fields) {
+    if (&field == rgb && field.count == 1 && sizeOf(field.type) >= 4) {  // Viewers expect three bytes.
+      const Field parts{"", ScalarType::UInt8, 4, field.offset};
+      add("red", columnOf(cloud, parts, 2));
+      add("green", columnOf(cloud, parts, 1));
+      add("blue", columnOf(cloud, parts, 0));
+      if (lowerCase(field.name) == "rgba") add("alpha", columnOf(cloud, parts, 3));
+      continue;
+    }
+    for (std::size_t k = 0; k < field.count && field.name != "_"; ++k) {
+      add(headerName(cloud, field) + (field.count > 1 ? "_" + std::to_string(k) : ""), columnOf(cloud, field, k));
+    }
+  }
+  flat.data.resize(cloud.size() * flat.record_size);
+  for (std::size_t f = 0; f < sources.size(); ++f)
+    mcreg::detail::copyColumn(sources[f], columnOf(flat, flat.fields[f]), cloud.size());
+  return text.append("end_header\n").append(flat.data.begin(), flat.data.end());
+}
+
+}  // namespace mcreg::io::detail

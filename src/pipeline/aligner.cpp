@@ -1,0 +1,110 @@
+#include <mcreg/methods/align.h>
+#include <mcreg/methods/aligner.h>
+
+#include <chrono>
+#include <unordered_set>
+
+#include "pipeline/pipeline.h"
+#include "pipeline/result.h"
+
+namespace mcreg {
+namespace detail {
+namespace {
+
+/// The smaller cloud sets the voxel, since the other may be a map. A kept scan's voxel stands while it is within a
+/// factor of 1.5 of that, so that a new source does not cost a new target.
+double chooseVoxel(const Extent& source, const Extent& target, const Options& options, const Scan* kept_source,
+                   const Scan* kept_target) {
+  if (options.voxel > 0) return options.voxel;
+  const Algorithm& algorithm = algorithmOf(options);
+  const double wanted = std::min(algorithm.automaticVoxel(source, options), algorithm.automaticVoxel(target, options));
+  for (const Scan* kept : {kept_target, kept_source}) {
+    if (kept != nullptr && kept->voxel < 1.5 * wanted && wanted < 1.5 * kept->voxel) return kept->voxel;
+  }
+  return wanted;
+}
+
+/// Shows `review` the matches as pairs of input points, and strikes out those that it removes.
+void reviewMatches(const Review& review, const Eigen::Matrix4d& pose, const Surface& source, const Surface& target,
+                   Matches& matches) {
+  std::vector<Match> list;
+  for (std::size_t i = 0; i < source.size(); ++i) {
+    const std::int32_t j = matches.indices[i];
+    if (j != kNoMatch) list.push_back({source.input_indices[i], target.input_indices[j], matches.squared_distances[i]});
+  }
+  review(pose, list);
+  std::unordered_set<std::uint32_t> kept;
+  for (const Match& match : list) kept.insert(match.source);
+  for (std::size_t i = 0; i < source.size(); ++i) {
+    if (kept.count(source.input_indices[i]) == 0) matches.indices[i] = kNoMatch;
+  }
+}
+
+Hooks hooksFor(const Review& review, const Scan& source, const Scan& target, const Options& options) {
+  Hooks hooks;
+  if (!review) return hooks;
+  const auto user = [&](const Pose& local) -> Eigen::Matrix4d {
+    return (target.frame * local * source.frame.inverse()).matrix();
+  };
+  hooks.filter = [&review, user](const Surface& from, const Surface& to, const Pose& pose, Matches& matches) {
+    reviewMatches(review, user(pose), from, to, matches);
+  };
+  if (!matchesPoints(options)) {
+    hooks.observe = [&review, user](const Pose& pose) {
+      std::vector<Match> none;
+      review(user(pose), none);
+    };
+  }
+  return hooks;
+}
+
+}  // namespace
+
+void Aligner::prepare(const CloudView& source, const CloudView& target, const Options& options) {
+  const std::vector<std::string> names = chooseChannels(source, target, options);
+  const CloudView* clouds[2] = {&source, &target};
+  std::shared_ptr<const Scan>* scans[2] = {&source_, &target_};
+  Extent extents[2];
+  parallelFor(2, [&](std::size_t k) { extents[k] = *scans[k] ? (*scans[k])->extent : measureExtent(*clouds[k]); });
+  // An empty cloud has no scale: it must not set the other's.
+  const double voxel = chooseVoxel(extents[extents[0].radius > 0 ? 0 : 1], extents[extents[1].radius > 0 ? 1 : 0],
+                                   options, source_.get(), target_.get());
+
+  std::vector<std::size_t> stale;
+  for (std::size_t k = 0; k < 2; ++k) {
+    const Scan* kept = scans[k]->get();
+    if (kept == nullptr || kept->voxel != voxel || kept->channel_names != names) stale.push_back(k);
+  }
+  preparations_ += stale.size();
+  parallelFor(stale.size(), [&](std::size_t i) {
+    const std::size_t k = stale[i];
+    *scans[k] = std::make_shared<Scan>(prepareScan(withChannels(*clouds[k], names), extents[k], voxel, options,
+                                                   k == 0 ? options.source_attitude : options.target_attitude));
+  });
+}
+
+Result Aligner::align(const CloudView& source, const CloudView& target, const Options& options,
+                      const std::optional<Eigen::Matrix4d>& guess, const Review& review) {
+  const auto began = std::chrono::steady_clock::now();
+  validate(options);
+  const Eigen::Matrix4d start = guess ? *guess : options.prior ? options.prior->pose : Eigen::Matrix4d::Identity();
+  if (!isRigid(start))
+    return refusal(Status::InvalidInput, "the guess is not a rigid motion", Eigen::Matrix4d::Identity());
+
+  Result result;
+  withThreads(options.threads, [&] {
+    prepare(source, target, options);
+    result = alignScans(*source_, *target_, options, rigidPose(start), hooksFor(review, *source_, *target_, options));
+  });
+  result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
+  return result;
+}
+
+}  // namespace detail
+
+Result align(const CloudView& source, const CloudView& target, const Options& options,
+             const std::optional<Eigen::Matrix4d>& guess) {
+  return detail::Aligner().align(source, target, options, guess);
+}
+
+}  // namespace mcreg

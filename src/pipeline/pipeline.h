@@ -1,0 +1,13 @@
+#pragma once
+
+#include "methods/method.h"
+
+// The front door for SLAM and the command: prepareScan() makes a scan, alignScans() aligns two, and algorithmOf()
+// answers what they need to know about the method.
+namespace mcreg::detail {
+
+/// Solves, checks the answer, searches further if it is doubtful, and says how far to trust it.
+Result alignScans(const Scan& source, const Scan& target, const Options& options, const Pose& guess,
+                  const Hooks& hooks = {});
+
+}  // namespace mcreg::detail

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "verdict/hypothesis.h"
+
+namespace mcreg::detail {
+
+/// The covariance of a step from the hypothesis's pose, in the scans' own coordinates.
+Matrix6d poseCovariance(const ScanPair& pair, const Hypothesis& hypothesis);
+
+}  // namespace mcreg::detail
