@@ -57,6 +57,30 @@ HWY_INLINE Threshold findThreshold(const float* keys, std::size_t count, std::si
   }
 }
 
+#if HWY_TARGET == HWY_AVX2
+/// For each mask of eight lanes, the indices of its set lanes, four bits each.
+struct CompressTable {
+  std::int32_t indices[256] = {};
+  constexpr CompressTable() {
+    for (int mask = 0; mask < 256; ++mask) {
+      for (int lane = 7; lane >= 0; --lane)
+        indices[mask] = (mask >> lane & 1) != 0 ? indices[mask] << 4 | lane : indices[mask];
+    }
+  }
+};
+
+/// GCC copies the table of Highway 1.0's own Compress onto the stack at each call, which takes most of a tree's time.
+HWY_INLINE Floats compress(Floats values, Mask mask) {
+  static constexpr CompressTable kTable;
+  std::uint8_t bits[8];
+  hn::StoreMaskBits(kFloat, mask, bits);
+  const Ints lanes = hn::Set(kInt, kTable.indices[bits[0]]) >> hn::ShiftLeft<2>(hn::Iota(kInt, 0));
+  return hn::TableLookupLanes(values, hn::IndicesFromVec(kFloat, hn::And(lanes, hn::Set(kInt, 7))));
+}
+#else
+HWY_INLINE Floats compress(Floats values, Mask mask) { return hn::Compress(values, mask); }
+#endif
+
 /// Writes the first `count` lanes, and nothing beyond `room`: what follows belongs to another node, or thread.
 HWY_INLINE void storeFirst(Floats values, std::size_t count, [[maybe_unused]] std::size_t room, float* to) {
 #if HWY_TARGET <= HWY_AVX3
@@ -85,8 +109,8 @@ float splitPoints(ConstRows points, std::size_t count, std::size_t left_count, c
     const std::size_t lefts = hn::CountTrue(kFloat, goes_left), rights = hn::CountTrue(kFloat, goes_right);
     for (std::size_t row = 0; row < 4; ++row) {
       const Floats values = load(points[row] + i);
-      storeFirst(hn::Compress(values, goes_left), lefts, left_count - left, out[row] + left);
-      storeFirst(hn::Compress(values, goes_right), rights, count - right, out[row] + right);
+      storeFirst(compress(values, goes_left), lefts, left_count - left, out[row] + left);
+      storeFirst(compress(values, goes_right), rights, count - right, out[row] + right);
     }
     left += lefts, right += rights;
   }
