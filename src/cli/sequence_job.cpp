@@ -32,6 +32,7 @@ io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& r
   if (!arguments.has("intrinsics")) return options;
   const std::vector<double> v = arguments.numbers("intrinsics", 4, 5);
   options.camera = {v[0], v[1], v[2], v[3], v.size() == 5 ? v[4] : io::Camera().depth_units};
+  options.depth_units_assumed = v.size() < 5;
   if (v[0] <= 0 || v[1] == 0 || options.camera->depth_units <= 0)
     throw std::invalid_argument("--intrinsics needs focal lengths and units above 0");
   return options;
@@ -57,6 +58,8 @@ SequenceJob::SequenceJob(const Arguments& arguments)
   if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
     throw io::FileError(folder_, "--out must not be the folder that holds the scans");
   report_path_ = arguments.output("report");
+  notes_ = sequence_.notes();
+  for (const std::string& note : notes_) printMessage(note);
 }
 
 SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::Frame&)>& add) const {
@@ -106,6 +109,7 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
   if (report_path_) {
     Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
+    report.addNotes(notes_);
     report.addTable("Result", facts);
     drawSequence(run, !isDepthCamera() && !looksAlongZ(run.map), report);
     outputs.push_back(report.encode(*report_path_));

@@ -33,6 +33,7 @@ class SequenceJob {
   io::Sequence sequence_;
   std::optional<io::Trajectory> reference_;
   std::optional<std::filesystem::path> report_path_;
+  Words notes_;
 };
 
 }  // namespace mcreg::cli

@@ -10,9 +10,10 @@ namespace mcreg::io {
 
 /// How to read a folder.
 struct SequenceOptions {
-  std::optional<Camera> camera;     ///< For depth pictures; unset to read `camera.txt`.
-  double max_depth = 0;             ///< In metres; 0 for no limit.
-  std::vector<std::string> fields;  ///< Further fields of the clouds to offer as channels.
+  std::optional<Camera> camera;      ///< For depth pictures; unset to read `camera.txt`.
+  double max_depth = 0;              ///< In metres; 0 for no limit.
+  std::vector<std::string> fields;   ///< Further fields of the clouds to offer as channels.
+  bool depth_units_assumed = false;  ///< The user did not state `camera`'s: see Sequence::notes().
 };
 
 /// A folder of scans, read one at a time: TUM RGB-D, KITTI odometry, or clouds in natural order.
@@ -35,6 +36,8 @@ class Sequence {
   const std::filesystem::path& path(std::size_t i) const { return entries_.at(i).points; }
   /// The time of scan `i` in seconds; a tenth of a second apart if the folder does not say.
   double time(std::size_t i) const { return entries_.at(i).time; }
+  /// What the user should know: that depth pictures whose scale is not stated look wrong at the one assumed.
+  std::vector<std::string> notes() const;
   /// Reads scan `i`. Throws FileError.
   Loaded read(std::size_t i) const;
 

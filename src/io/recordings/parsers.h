@@ -10,6 +10,9 @@ namespace mcreg::io::detail {
 Image parseImage(std::string_view bytes);
 Camera parseCamera(std::string_view bytes);
 
+/// A warning, if depth pictures look implausible at `depth_units` for each metre.
+std::optional<std::string> doubtDepthScale(const std::vector<Image>& pictures, double depth_units);
+
 /// KITTI's calib.txt: P2 Tr, which takes LiDAR points to the pixels of image_2.
 Eigen::Matrix<double, 3, 4> parseProjection(std::string_view bytes);
 

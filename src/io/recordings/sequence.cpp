@@ -1,3 +1,4 @@
+#include <mcreg/core/statistics.h>
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/sequence.h>
 
@@ -102,7 +103,12 @@ void Sequence::listDepthPictures(const fs::path& folder) {
   if (!options_.camera && !io::exists(folder / "camera.txt")) {
     throw FileError(folder, "the depth pictures need the camera's fx fy cx cy, in camera.txt or with --intrinsics");
   }
-  if (!options_.camera) options_.camera = detail::parseFile(folder / "camera.txt", detail::parseCamera);
+  if (!options_.camera) {
+    options_.camera = detail::parseFile(folder / "camera.txt", [&](std::string_view bytes) {
+      options_.depth_units_assumed = detail::allNumbers(bytes).size() < 5;
+      return detail::parseCamera(bytes);
+    });
+  }
   const std::vector<detail::Stamped> colors =
       io::exists(folder / "rgb.txt") ? readList(folder / "rgb.txt") : std::vector<detail::Stamped>{};
   std::size_t nearest = 0;
@@ -137,6 +143,20 @@ void Sequence::addPictures(const fs::path& folder) {
       if (entry.picture.empty() && io::exists(picture)) entry.picture = picture;
     }
   }
+}
+
+std::vector<std::string> Sequence::notes() const {
+  if (!depth_ || !options_.depth_units_assumed) return {};
+  std::vector<Image> pictures;
+  for (const std::uint32_t i : mcreg::detail::evenSample(size(), 5)) {
+    try {
+      pictures.push_back(readImage(path(i)));
+    } catch (const FileError&) {
+      continue;  // read() names it.
+    }
+  }
+  const std::optional<std::string> doubt = detail::doubtDepthScale(pictures, options_.camera->depth_units);
+  return doubt ? std::vector{*doubt} : std::vector<std::string>{};
 }
 
 Sequence::Loaded Sequence::read(std::size_t i) const {

@@ -42,6 +42,19 @@ TEST_F(Sequences, BrokenPicturesAreRefused) {
     EXPECT_THAT(complaintOf([&] { io::readImage(write("a.png", broken.first)); }), HasSubstr(broken.second));
 }
 
+TEST_F(Sequences, ADepthScaleThatIsAssumedIsDoubtedOnlyWhereItLooksWrong) {
+  const auto notes = [&](const std::string& camera, std::uint16_t near, std::uint16_t far) {
+    write("camera.txt", camera), write("depth.txt", "1 a.png\n");
+    write("a.png", png<std::uint16_t>({0, near, near, near, far, far, far, far}));
+    return io::Sequence(folder_).notes();
+  };
+  EXPECT_THAT(notes("525 525 2 1", 1000, 4000),
+              testing::ElementsAre(testing::AllOf(HasSubstr("5000 units a metre"), HasSubstr("0.2 to 0.8 m"),
+                                                  HasSubstr("--intrinsics"))));
+  EXPECT_THAT(notes("525 525 2 1", 5000, 20000), testing::IsEmpty());
+  EXPECT_THAT(notes("525 525 2 1 5000", 1000, 4000), testing::IsEmpty());
+}
+
 TEST_F(Sequences, TumPicturesAreAssociatedByTime) {
   write("depth/a", depthPng()), write("rgb/early", colorPng(51)), write("rgb/late", colorPng(204));
   write("rgb.txt", "# time file\n1.03 rgb/late\n0.99 rgb\\early\n");
