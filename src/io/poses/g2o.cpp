@@ -1,6 +1,6 @@
-#include <Eigen/Eigenvalues>
 #include <map>
 
+#include "core/eigenpairs.h"
 #include "io/poses/parsers.h"
 
 namespace mcreg::io {
@@ -74,8 +74,7 @@ class GraphReader {
       for (std::size_t c = r; c < axes.size(); ++c)
         edge.information(axes[r], axes[c]) = edge.information(axes[c], axes[r]) = numbers[next++];
     }
-    const Vector6d values =
-        Eigen::SelfAdjointEigenSolver<Matrix6d>(edge.information, Eigen::EigenvaluesOnly).eigenvalues();
+    const Vector6d values = mcreg::detail::eigenpairs(edge.information, 6).values;
     if (values[0] < -1e-5 * values[5]) row_.fail("its information matrix is not positive semidefinite");
     graph_.edges.push_back(edge);
   }

@@ -4,7 +4,7 @@
 #include <ceres/ceres.h>
 #include <ceres/rotation.h>
 
-#include <Eigen/Eigenvalues>
+#include "core/eigenpairs.h"
 
 namespace mcreg::slam {
 namespace {
@@ -15,8 +15,8 @@ constexpr double kRobustWidth = 5;  // Standard deviations at which a robust edg
 
 /// S with SᵀS = Ω, which may be singular.
 Matrix6d squareRoot(const Matrix6d& information) {
-  const Eigen::SelfAdjointEigenSolver<Matrix6d> solver(information);
-  return solver.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal() * solver.eigenvectors().transpose();
+  const detail::Eigenpairs pairs = detail::eigenpairs(information, 6);
+  return pairs.values.cwiseMax(0).cwiseSqrt().asDiagonal() * pairs.vectors.transpose();
 }
 
 template <typename T>
