@@ -150,7 +150,7 @@ Words CloudPair::notes(const Result& result, Method method) const {
   }
   const Words idle = without(options_.channels.names.empty() ? shared : options_.channels.names, result.channels);
   if (uses_channels && !traits.prefers_color && result.starts > 0 && !idle.empty()) {
-    notes.push_back("not used, being constant or mere noise: " + describeChannels(idle));
+    notes.push_back("not used, being at odds with the shapes, constant or mere noise: " + describeChannels(idle));
   }
   return notes;
 }

@@ -55,10 +55,10 @@ GicpCost::GicpCost(const Surface& source, const Surface& target, MatchSettings s
       target_(target),
       settings_(std::move(settings)),
       voxel_(std::max(source.voxel, target.voxel)),
-      features_(sourceFeatures(source, target)),
+      features_(settings_.terms.channels == ChannelRole::None ? Table() : sourceFeatures(source, target)),
       sample_(evenSample(source.size(), std::clamp<std::size_t>(source.size() / 8, 96, 384))),
       matches_{std::vector<std::int32_t>(padded(source.size())), std::vector<float>(padded(source.size()))} {
-  if (settings_.terms.residuals == Residuals::PositionsAndChannels) {
+  if (settings_.terms.channels == ChannelRole::SearchAndResidual) {
     for (const std::size_t channel : sharedChannels(source, target)) terms_.push_back({channel, 1, 0, {}});
   }
   pairs_ = Table(kSlopeRow + 4 * terms_.size(), source.size());

@@ -21,13 +21,15 @@ using MatchFilter = std::function<void(const Surface& source, const Surface& tar
 
 enum class Metric { PlaneToPlane, PointToPoint };
 enum class Weights { Equal, Cauchy };  ///< Cauchy's are scaled by the median residual.
-enum class Residuals { Positions, PositionsAndChannels };
+enum class ChannelRole { None, Search, SearchAndResidual };
 
 struct CostTerms {
   Metric metric = Metric::PlaneToPlane;
   Weights weights = Weights::Cauchy;
-  Residuals residuals = Residuals::PositionsAndChannels;
+  ChannelRole channels = ChannelRole::SearchAndResidual;
 };
+
+inline constexpr CostTerms kShapeAlone = {Metric::PlaneToPlane, Weights::Cauchy, ChannelRole::None};
 
 struct MatchSettings {
   double max_distance = 0;

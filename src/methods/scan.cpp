@@ -3,6 +3,7 @@
 #include <mcreg/channels/color.h>
 
 #include "methods/method.h"
+#include "methods/viewpoint.h"
 
 namespace mcreg::detail {
 
@@ -52,6 +53,7 @@ Scan prepareScan(const CloudView& cloud, const Extent& extent, double voxel, con
   } else {
     algorithm.prepare(cloud, options, attitude, scan);
   }
+  if (scan.status == Status::Ok) scan.rays = findRays(scan, cloud.sensor);
   return scan;
 }
 

@@ -7,6 +7,8 @@
 
 #include <any>
 
+#include "methods/rays.h"
+
 namespace mcreg::detail {
 
 /// A cloud prepared for one method. It does not change afterwards, and serves as a source or a target.
@@ -17,6 +19,7 @@ struct Scan {
   Pose frame = Pose::Identity();  ///< Takes the coordinates used here into the user's.
   std::vector<Surface> levels;    ///< Finest first, each with twice the voxel of the one before.
   bool planar = false;            ///< The levels are curves in the xy plane.
+  Rays rays;                      ///< Empty unless the cloud is what a sensor sees from one place.
   std::any own;                   ///< What only its method knows about.
 
   Status status = Status::Ok;  ///< Why the cloud is of no use, if it is not ...

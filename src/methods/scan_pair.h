@@ -16,8 +16,8 @@ struct Hooks {
   std::function<void(const Pose&)> observe;
 };
 
-/// How far from the answer a start may be: anywhere, or already settled on the second level.
-enum class Start { Far, Near };
+/// How far from the answer a start may be: anywhere; settled on the second level; or right, but for a voxel or two.
+enum class Start { Far, Near, Close };
 
 /// Two scans to align. Poses here take the source's own coordinates into the target's own.
 struct ScanPair {
@@ -33,6 +33,9 @@ struct ScanPair {
 
   Pose toLocal(const Pose& user) const { return target.frame.inverse() * user * source.frame; }
   Pose toUser(const Pose& local) const { return target.frame * local * source.frame.inverse(); }
+
+  /// About how far apart two poses put the source's points.
+  double separation(const Pose& a, const Pose& b) const { return displacement(stepBetween(a, b), radius()); }
 
   /// Stops when no point moves by more than about `tolerance`.
   StopCriteria stopAt(double tolerance, int max_iterations, int inner_steps) const {

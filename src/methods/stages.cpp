@@ -47,7 +47,7 @@ Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start dista
   return minimizeInStages(pair, start, count, [&](std::size_t level) {
     const double voxel = pair.voxel(level), given = pair.options.max_distance;
     const bool first = distance == Start::Far && level + 1 == count;
-    double gate = (first ? schedule.first_gate : 3) * voxel;
+    double gate = (first ? schedule.first_gate : distance == Start::Close ? 2 : 3) * voxel;
     if (given > 0)
       gate = first ? given : std::min(given, gate);  // The user's replaces the wide one, and caps the rest.
     return Stage{
@@ -56,8 +56,14 @@ Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start dista
   });
 }
 
-Pose refineOnLevel(const ScanPair& pair, const Pose& start, std::size_t level, const MatchFilter& filter) {
-  GicpCost cost(pair.source.levels[level], pair.target.levels[level], {3 * pair.voxel(level), {}, filter});
+Solution solveByShape(const ScanPair& pair, const Pose& start, Start distance) {
+  return minimizeOverLevels(pair, start, distance, {}, kShapeAlone, pair.hooks.filter,
+                            [&](std::size_t level) -> const Surface& { return pair.source.levels[level]; });
+}
+
+Pose refineOnLevel(const ScanPair& pair, const Surface& source, const Pose& start, std::size_t level,
+                   const MatchSettings& settings) {
+  GicpCost cost(source, pair.target.levels[level], settings);
   return minimize(cost, start, pair.freedom, pair.stopAt(0.05 * pair.voxel(level), 12, 2)).pose;
 }
 

@@ -19,7 +19,8 @@ Solution minimizeInStages(const ScanPair& pair, const Pose& start, std::size_t c
 /// How a method that matches points goes through the levels. Lengths are in voxels of the level at hand.
 struct Schedule {
   bool coarse_to_fine = true;
-  double first_gate = 6;    ///< The farthest match on the first level of a far start. Elsewhere it is 3.
+  double first_gate =
+      6;  ///< The farthest match on the first level of a far start. Elsewhere it is 3, or for a close start 2.
   double tolerance = 0.02;  ///< The step at which the finest level ends.
   int inner_steps = 2;
 
@@ -32,7 +33,16 @@ Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start dista
                             const CostTerms& terms, const MatchFilter& filter,
                             const std::function<const Surface&(std::size_t)>& source);
 
-/// Where the surfaces of one level pull the pose from `start`, by the robust GICP cost with its channel residual.
-Pose refineOnLevel(const ScanPair& pair, const Pose& start, std::size_t level, const MatchFilter& filter = {});
+/// Where the shapes alone pull the pose from `start`: GICP, whatever the method.
+Solution solveByShape(const ScanPair& pair, const Pose& start, Start distance);
+
+/// Where one level of the target pulls `source`, a level or a sample of one, from `start`: a quick and rough answer.
+Pose refineOnLevel(const ScanPair& pair, const Surface& source, const Pose& start, std::size_t level,
+                   const MatchSettings& settings);
+
+/// The same for the whole of the source's level, by shape and channels.
+inline Pose refineOnLevel(const ScanPair& pair, const Pose& start, std::size_t level, const MatchFilter& filter = {}) {
+  return refineOnLevel(pair, pair.source.levels[level], start, level, {3 * pair.voxel(level), {}, filter});
+}
 
 }  // namespace mcreg::detail

@@ -61,7 +61,7 @@ Result makeResult(const ScanPair& pair, const Hypothesis& hypothesis) {
   result.channel_agreement = evidence.channel_agreement;
   result.voxel = algorithmOf(pair.options).finestVoxel(pair);
   for (const std::size_t c : sharedChannels(pair.source.levels[0], pair.target.levels[0])) {
-    result.channels.push_back(pair.target.channel_names[c]);
+    if (!hypothesis.by_shape_alone) result.channels.push_back(pair.target.channel_names[c]);
   }
 
   Pose pose = hypothesis.pose();

@@ -8,10 +8,12 @@ namespace {
 constexpr double kFarthest = 120;  // Metres; the last ring takes all beyond.
 constexpr float kEmpty = std::numeric_limits<float>::infinity();
 
+Eigen::Vector3d middleOf(const Extent& extent, double unit) { return extent.center + Eigen::Vector3d(0, 0, unit); }
+
 /// A scan that was moved into a map's coordinates has left its origin behind; its middle must stand in for the sensor.
 Eigen::Vector3d sensorOf(const CloudView& scan, const Extent& extent, double unit) {
   const bool left_behind = (scan.sensor - extent.center).head<2>().norm() > std::max(4 * extent.radius, 30 * unit);
-  return left_behind ? extent.center + Eigen::Vector3d(0, 0, unit) : scan.sensor;
+  return left_behind ? middleOf(extent, unit) : scan.sensor;
 }
 
 struct Block {
@@ -31,9 +33,17 @@ GroundModel::GroundModel(const CloudView& scan, const Extent& extent, const Grou
       attitude_(attitude.value_or(Attitude{})),
       grid_{options.sectors, static_cast<std::int32_t>(std::min(1024.0, std::ceil(kFarthest / options.ring_width))),
             static_cast<float>(1 / (options.ring_width * unit_))} {
-  std::vector<Eigen::Vector3d> sample = sampleValid(scan, 3072);
-  for (Eigen::Vector3d& p : sample) p = (p - sensor_) / unit_;
-  const auto plane = findGroundPlane(sample, levelling(attitude_).row(2), options.sensor_height);
+  const std::vector<Eigen::Vector3d> sample = sampleValid(scan, 3072);
+  const auto groundUnderSensor = [&] {
+    std::vector<Eigen::Vector3d> around = sample;
+    for (Eigen::Vector3d& p : around) p = (p - sensor_) / unit_;
+    return findGroundPlane(around, levelling(attitude_).row(2), options.sensor_height);
+  };
+  auto plane = groundUnderSensor();
+  if (!plane && sensor_ != middleOf(extent, unit_)) {  // A map's origin may be near, yet under the ground or beside it.
+    sensor_ = middleOf(extent, unit_);
+    plane = groundUnderSensor();
+  }
   if (!plane) return;
   if (!attitude) attitude_ = attitudeOf(plane->normal);
   const Eigen::Vector3d normal = levelling(attitude_) * plane->normal;

@@ -1,7 +1,6 @@
 #include "starts/scattered.h"
 
 #include "methods/stages.h"
-#include "verdict/evidence.h"
 
 namespace mcreg::detail {
 namespace {
@@ -29,10 +28,6 @@ Pose scatteredStart(const ScanPair& pair, const Pose& guess, int index, int budg
   return pair.freedom.apply(guess, step);
 }
 
-Candidate scored(const ScanPair& pair, const Pose& pose, std::size_t level) {
-  return {pose, examine(pair.source.levels[level], pair.target.levels[level], pose, 512).score()};
-}
-
 /// Strikes out the matches of the points that lie farthest along `direction`: two fifths, to be sure of a third.
 MatchFilter withoutEnd(const Surface& sample, const Eigen::Vector3f& direction) {
   std::vector<float> places(sample.size());
@@ -50,17 +45,15 @@ void keepBest(const ScanPair& pair, std::size_t level, std::size_t count, std::v
                    [](const auto& a, const auto& b) { return a.score > b.score; });
   std::vector<Candidate> kept;
   for (const Candidate& candidate : candidates) {
-    const auto differs = [&](const Candidate& other) { return areDistinct(pair, candidate.pose, other.pose, level); };
+    const auto differs = [&](const Candidate& other) {
+      return pair.separation(candidate.pose, other.pose) > pair.voxel(level);
+    };
     if (kept.size() < count && std::all_of(kept.begin(), kept.end(), differs)) kept.push_back(candidate);
   }
   candidates = std::move(kept);
 }
 
 }  // namespace
-
-bool areDistinct(const ScanPair& pair, const Pose& a, const Pose& b, std::size_t level) {
-  return displacement(stepBetween(a, b), pair.radius()) > pair.voxel(level);
-}
 
 std::vector<Candidate> searchWidely(const ScanPair& pair, const Pose& guess, int budget) {
   const std::size_t coarsest = pair.levels() - 1;

@@ -3,38 +3,65 @@
 #include <mcreg/optimizer/uncertainty.h>
 
 #include "methods/method.h"
+#include "verdict/spectrum.h"
+#include "verdict/thresholds.h"
 
 namespace mcreg::detail {
 namespace {
 
 // Both are set so that about 95% of simulated errors fall inside the 95% ellipsoid; docs/results.md has the figures.
 constexpr double kJackknifeFactor = 2;  // It holds the matches fixed, and regions are not quite independent.
-constexpr double kIndependentGaps = 300;
+constexpr double kIndependentGaps = 450;
+// The distortion that the pose absorbs over that which is left. Set likewise, on recorded depth pictures.
+constexpr double kAbsorbedDistortion = 4;
 
-/// Noise along the rays and the voxel lattice bias all regions alike, which no resampling shows. That part grows with
-/// the gap between the surfaces, and is what a few hundred independent gaps would leave.
-Matrix6d biasCovariance(const Evidence& evidence, const Steps& basis) {
-  const Spectrum eigen = spectrum(evidence.shape.agreed + evidence.texture.agreed, evidence.motion, basis);
+/// Two errors that all regions share, which no resampling shows. Noise along the rays and the voxel lattice leave what
+/// a few hundred independent gaps would. And a sensor that bends its scans, by its calibration or its timing, moves
+/// them rigidly too. The pose has absorbed that part, in the directions that the shapes hold, and what is left gives
+/// its size.
+Matrix6d biasCovariance(const Evidence& evidence, const Matrix6d& support, const Steps& basis) {
+  const Spectrum eigen = spectrum(support, evidence.motion, basis);
   Matrix6d covariance = Matrix6d::Zero();
   for (Eigen::Index k = 0; k < eigen.steps.cols(); ++k) {
-    const double variance = square(evidence.gap) / (kIndependentGaps * std::max(eigen.values[k], kLeastInformation));
-    covariance += variance * eigen.steps.col(k) * eigen.steps.col(k).transpose();
+    const Vector6d step = eigen.steps.col(k);
+    const double information = std::max(eigen.values[k], kLeastInformation);
+    const double by_shape = std::clamp(step.dot(evidence.shape.support * step) / information, 0.0, 1.0);
+    const double variance = square(evidence.gap) / (kIndependentGaps * information) +
+                            square(kAbsorbedDistortion * evidence.distortion) * std::sqrt(by_shape);
+    covariance += variance * step * step.transpose();
   }
   return covariance;
 }
 
 }  // namespace
 
+double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
+  const Pose& pose = hypothesis.pose();
+  const Steps basis = pair.freedom.basis(pose);
+  GicpCost cost(pair.source.levels[0], pair.target.levels[0], {kReach * pair.voxel(0), kShapeAlone, {}});
+  if (cost.update(pose) < kLeastMatches) return 0;
+  const Vector6d step = dampedStep(cost.linearize(pose), basis, 0, pair.radius());
+  // A pose that is off has large gaps, which must not pass for the shapes' own errors: so those are taken at theirs.
+  const Pose theirs = pair.freedom.apply(pose, step);
+  Evidence evidence = compareLevel(pair, theirs, 0, kEvidenceSample);
+  if (evidence.overlap == 0) return 0;
+  evidence.gap = 0;  // Noise biases both poses alike.
+  const Matrix6d covariance =
+      jackknifeCovariance(cost, theirs, basis, pair.radius()) + biasCovariance(evidence, evidence.shape.support, basis);
+  return fuse(covariance, Matrix6d::Zero(), step, basis).surprise;
+}
+
 Matrix6d poseCovariance(const ScanPair& pair, const Hypothesis& hypothesis) {
   const Steps basis = pair.freedom.basis(hypothesis.pose());
   const Steps& weak = hypothesis.verdict.weak;
-  const Matrix6d& motion = hypothesis.evidence.motion;
+  const Evidence& evidence = hypothesis.evidence;
   Matrix6d covariance = Matrix6d::Zero();
-  if (hypothesis.evidence.overlap > 0 && hypothesis.solution.summary.matches >= kLeastMatches) {
-    const Steps firm = pair.freedom.holding(motion * weak).basis(hypothesis.pose());
+  if (evidence.overlap > 0 && hypothesis.solution.summary.matches >= kLeastMatches) {
+    const Steps firm = pair.freedom.holding(evidence.motion * weak).basis(hypothesis.pose());
+    const Matrix6d support = evidence.shape.support + (hypothesis.by_shape_alone ? 0 : 1) * evidence.texture.support;
     covariance =
         kJackknifeFactor * jackknifeCovariance(*hypothesis.solution.cost, hypothesis.pose(), firm, pair.radius()) +
-        biasCovariance(hypothesis.evidence, firm);
+        biasCovariance(evidence, support, firm);
   }
   // No pose is better than a thousandth of a voxel, even between copies of a cloud. One that did not pass its checks
   // may be off by the size of the scene, and so may any along a weak direction.

@@ -1,22 +1,35 @@
 #pragma once
 
-#include <mcreg/covariance/surface.h>
-#include <mcreg/optimizer/steps.h>
+#include "methods/scan_pair.h"
 
 namespace mcreg::detail {
 
-/// How firmly the data holds each motion. For a step δ, δᵀ total δ is the part of the overlap's mean squared
-/// displacement that crosses a surface or a gradient in either cloud, and δᵀ agreed δ the part on which both agree.
+/// What the data says about each motion. For a step δ, δᵀ support δ is the part of the overlap's mean squared
+/// displacement that crosses a surface or a gradient on which the clouds agree, and δᵀ conflict δ the part that crosses
+/// one on which they do not. A large plane adds to three directions only, and so cannot speak for the rest.
 struct Information {
-  Matrix6d total = Matrix6d::Zero();
-  Matrix6d agreed = Matrix6d::Zero();
+  Matrix6d support = Matrix6d::Zero();
+  Matrix6d conflict = Matrix6d::Zero();
 };
 
-/// How well two surfaces fit at a pose, by measures with no unit that do not depend on the method that found it.
+/// Points that speak against a pose, for each near point.
+struct Outliers {
+  double misses = 0;      ///< Near the other cloud's surface, but not on it.
+  double violations = 0;  ///< Of either cloud, where the other's sensor saw straight through.
+};
+
+/// How well two scans fit at a pose, by measures that depend on neither the method that found it nor its gate.
+/// Near points are those within kReach voxels above or below a surface of the other cloud.
 struct Evidence {
-  double overlap = 0;
+  double overlap = 0;  ///< The share of the whole cloud that lies on the other.
   double rmse = 0;
-  double gap = 0;  ///< Root mean square distance between the surfaces that fit, along their normals.
+  double near_points = 0;  ///< In the whole cloud.
+  Outliers all;
+  Outliers diffuse;  ///< Without the worst regions: what one thing that has moved cannot explain.
+  bool free_space_known = false;
+
+  double gap = 0;         ///< Root mean square distance between the surfaces that fit, along their normals.
+  double distortion = 0;  ///< The part of it that whole regions share, and that no rigid motion took away.
   double surface_agreement = 0;
   double channel_agreement = 0;
   bool textured = false;  ///< The surfaces have gradients to compare.
@@ -27,23 +40,21 @@ struct Evidence {
   Matrix6d motion = Matrix6d::Zero();  ///< δᵀ motion δ is the mean squared displacement of the overlap.
   Information shape, texture;
 
-  /// These rank poses of the same pair at the same scale: higher is better. Overlap counts by its root, so that a pose
-  /// that hides the clouds in each other does not beat the true one, at which half may be new.
-  double shapeScore() const { return std::sqrt(overlap) * surface_agreement; }
-  double score() const { return shapeScore() * (textured ? std::max(0.0, channel_agreement) : 1); }
+  /// The share of the regions that may have moved. What stands still must be the larger part of the view.
+  double movable() const { return std::clamp(overlap - 0.35, 0.0, 0.4); }
 };
 
-/// Looks at up to `sample_size` points of the source.
-Evidence examine(const Surface& source, const Surface& target, const Pose& pose, std::size_t sample_size);
+inline constexpr float kReach = 3;  ///< Voxels within which a point is expected to fit the other cloud.
 
-/// The evidence for `pose`, from that for its inverse with the clouds exchanged.
-Evidence turnedAround(Evidence evidence, const Pose& pose);
+inline constexpr std::size_t kEvidenceSample = 1024;
 
-/// Steps δ within `basis`, scaled to δᵀ b δ = 1, that make δᵀ a δ stationary, and those values, least first.
-struct Spectrum {
-  Steps steps;
-  Eigen::VectorXd values;
-};
-Spectrum spectrum(const Matrix6d& a, const Matrix6d& b, const Steps& basis);
+/// The evidence of one level, but for free space.
+Evidence compareLevel(const ScanPair& pair, const Pose& pose, std::size_t level, std::size_t sample_size);
+
+/// The evidence of one level, from about `sample_size` points of each cloud.
+Evidence gatherEvidence(const ScanPair& pair, const Pose& pose, std::size_t level, std::size_t sample_size);
+
+/// The evidence of all levels that have something to add.
+Evidence gatherEvidence(const ScanPair& pair, const Pose& pose);
 
 }  // namespace mcreg::detail

@@ -6,9 +6,6 @@
 
 namespace mcreg::detail {
 
-/// A motion is weak if less than about one point in 300 resists it.
-inline constexpr double kLeastInformation = 0.003;
-
 inline constexpr const char* kInconsistentMessage =
     "the surfaces that should fix one direction of motion do not fit each other";
 
@@ -16,12 +13,21 @@ struct Verdict {
   Status status = Status::Ok;
   std::string message;
   Steps weak = Steps(6, 0);  ///< Steps that the data does not constrain, each of unit mean displacement.
+  double odds = 0;           ///< What speaks for the pose over what speaks against it.
+  double score = 0;          ///< Ranks poses of the same pair on the same level: higher is better.
+  double ceiling = 0;        ///< The score, had the shapes firm information in every direction.
+  bool convincing = false;   ///< It passed with so much room that no search for a better pose is needed.
+
+  void fail(Status cause, std::string words) { status = cause, message = std::move(words), convincing = false; }
 };
 
 /// Whether the shapes alone fix every motion in `basis`, and agree on it beyond doubt.
 bool shapesDecide(const Evidence& evidence, const Steps& basis);
 
-/// Judges a pose that may move within `basis`.
-Verdict judge(const Evidence& evidence, const Steps& basis, bool converged);
+/// The score of a pose that may move within `basis`.
+double scoreOf(const Evidence& evidence, const Steps& basis);
+
+/// Its score and its status.
+Verdict judge(const Evidence& evidence, const Steps& basis);
 
 }  // namespace mcreg::detail

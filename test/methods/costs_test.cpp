@@ -8,9 +8,9 @@
 namespace mcreg::test {
 namespace {
 
+using detail::ChannelRole;
 using detail::Linearization;
 using detail::Metric;
-using detail::Residuals;
 using detail::Weights;
 using Eigen::Matrix3d;
 using Eigen::Vector3d;
@@ -57,7 +57,7 @@ TEST_P(CostTest, GicpIsTheSumOfTheThesis) {
       expected += {jacobian.transpose() * m * jacobian, jacobian.transpose() * m * d, d.dot(m * d) / 2};
     }
   };
-  detail::GicpCost cost(source, target, {0.1, {Metric::PlaneToPlane, Weights::Equal, Residuals::Positions}, sum});
+  detail::GicpCost cost(source, target, {0.1, {Metric::PlaneToPlane, Weights::Equal, ChannelRole::Search}, sum});
   const std::size_t matches = cost.update(kNearby);
   ASSERT_GT(matches, 300U);
   ASSERT_LT(matches, source.size());
@@ -72,7 +72,7 @@ TEST_P(CostTest, GicpGradientsMatchFiniteDifferences) {
   for (unsigned variant = 0; variant < 8; ++variant) {
     SCOPED_TRACE(variant);
     detail::GicpCost cost(source, target,
-                          {0.3, {Metric(variant % 2), Weights(variant / 2 % 2), Residuals(variant / 4)}, {}});
+                          {0.3, {Metric(variant % 2), Weights(variant / 2 % 2), ChannelRole(1 + variant / 4)}, {}});
     cost.update(kNearby);
     expectGradientMatchesCost(cost, kNearby, 3e-4);
   }

@@ -160,6 +160,23 @@ TEST(Robustness, ChannelsOfPureNoiseGiveGicp) {
   EXPECT_EQ(result.transform, align(pair, optionsFor(Method::GICP)).transform);
 }
 
+TEST(Covariance, GrowsWithADistortionThatThePoseAbsorbs) {
+  int inside = 0;
+  for (unsigned seed = 1; seed <= 10; ++seed) {
+    std::mt19937 random(seed);
+    Pair pair = cameraPair(sim::room(seed), kDeskView, randomPose(random, 0.08, 3), seed);
+    const Vector6d sweep = detail::stepBetween(Pose::Identity(), randomPose(random, 0.02, 1));
+    for (std::size_t i = 0; i < pair.source.size(); ++i) {  // A rolling shutter: each row is taken from a later pose.
+      const double row = static_cast<double>(i) / static_cast<double>(pair.source.size()) - 0.5;
+      pair.source.setPosition(i, detail::stepped(Pose::Identity(), row * sweep) * pair.source.position(i));
+    }
+    const Result result = align(pair);
+    const Vector6d error = detail::stepBetween(Pose(result.transform), pair.truth);
+    inside += result.trusted && error.dot(result.covariance.inverse() * error) < 12.592 ? 1 : 0;
+  }
+  EXPECT_GE(inside, 8);
+}
+
 TEST(Covariance, NineteenInTwentyErrorsFallInsideThe95PercentEllipsoid) {
   constexpr double kChiSquare95 = 12.592;
   int inside = 0, trials = 0;

@@ -10,7 +10,7 @@ namespace {
 struct GsicpPreset {
   bool matches_every_point = false;  ///< The source is its obstacle points, not its cells.
   float height_floor = 1;            ///< The least gate on heights, in ground thresholds.
-  CostTerms terms = {Metric::PlaneToPlane, Weights::Cauchy, Residuals::Positions};
+  CostTerms terms = {Metric::PlaneToPlane, Weights::Cauchy, ChannelRole::Search};
   Schedule schedule;
 };
 
@@ -24,7 +24,7 @@ GsicpPreset gsicpPaper() {
   GsicpPreset preset;
   preset.matches_every_point = true;
   preset.height_floor = 0;
-  preset.terms = {Metric::PointToPoint, Weights::Equal, Residuals::Positions};
+  preset.terms = {Metric::PointToPoint, Weights::Equal, ChannelRole::Search};
   preset.schedule = Schedule::asPublished();
   return preset;
 }

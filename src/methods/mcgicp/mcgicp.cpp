@@ -1,18 +1,10 @@
 #include "methods/mcgicp/mcgicp.h"
 
+#include "methods/mcgicp/plane_scan.h"
 #include "methods/mcgicp/presets.h"
 
 namespace mcreg::detail {
 namespace {
-
-/// A 2-D scan and a picture of a wall are both flat; in the scan, a point's neighbours lie on a line.
-bool isTwoDimensionalScan(const Scan& scan) {
-  if (!scan.extent.flat) return false;
-  const Surface& finest = scan.levels[0];
-  const float* breadths = finest.shapes[kBreadthRow];
-  const std::size_t on_lines = std::count_if(breadths, breadths + finest.size(), [](float b) { return b < 0.2F; });
-  return 2 * on_lines > finest.size();
-}
 
 class Mcgicp final : public Algorithm {
  public:
@@ -23,7 +15,7 @@ class Mcgicp final : public Algorithm {
     traits.channels = preset_.channels;
     traits.prefers_color = preset_.channels == ChannelUse::Required;
     traits.fits_shapes = preset_.terms.metric == Metric::PlaneToPlane;
-    traits.fits_channels = preset_.terms.residuals == Residuals::PositionsAndChannels;
+    traits.fits_channels = preset_.terms.channels == ChannelRole::SearchAndResidual;
     return traits;
   }
 
@@ -40,11 +32,11 @@ class Mcgicp final : public Algorithm {
     settings.noise.given = channels.covariance;
     if (options.neighbors > 0) settings.neighbors = options.neighbors;
 
-    const Downsampled points = reduce(cloud, channels.color_space.value_or(preset_.color_space), scan);
+    Downsampled points = reduce(cloud, channels.color_space.value_or(preset_.color_space), scan);
     if (scan.status != Status::Ok) return;
     const int levels = preset_.schedule.coarse_to_fine || !cloud.channels.empty() ? kLevels : 1;
     scan.levels = buildPyramid(points, scan.voxel, levels, settings);
-    scan.planar = isTwoDimensionalScan(scan);
+    scan.planar = layFlat(points, scan);
     if (scan.planar) scan.levels = buildPyramid(points, scan.voxel, levels, forCurves(settings));
     parallelFor(scan.levels.size(),
                 [&](std::size_t level) { weighSearch(scan.levels[level], channels, preset_.search_weight); });

@@ -34,7 +34,7 @@ inline GicpPreset mcgicpPaper() {
   preset.color_space = ColorSpace::RGB;
   preset.surface.model = CovarianceModel::MultiChannel;
   preset.search_weight = 4;  // On one scale, the channels must widen the basin.
-  preset.terms = {Metric::PlaneToPlane, Weights::Equal, Residuals::Positions};
+  preset.terms = {Metric::PlaneToPlane, Weights::Equal, ChannelRole::Search};
   preset.schedule = Schedule::asPublished();
   return preset;
 }

@@ -42,6 +42,15 @@ TEST(Gsicp, ALongWallLeavesOneDirectionWeak) {
   EXPECT_GT(std::abs(result.weak_directions[0][3]), 0.99);
 }
 
+TEST(Gsicp, PlacesAScanInAMapWhoseOriginIsAtNoSensor) {
+  for (const Pose& world : {sim::pose(12, -9, 2.5, 70), sim::pose(60, 20, -8, 200), sim::pose(900, 400, 30, 10)}) {
+    const Result result =
+        mcreg::align(streetPair().source, moved(streetPair().target, world), optionsFor(Method::GSICP),
+                     (world * kDriveMotion * sim::pose(0.3, -0.3, 0, 2)).matrix());
+    EXPECT_TRUE(isRight(result, world * kDriveMotion, 0.1, 0.3)) << world.translation().x();
+  }
+}
+
 /// Of the last matches: how many join different classes, and how many heights lie outside the gate.
 std::pair<int, int> countMismatches(const CellOptions& cells) {
   Options options = optionsFor(Method::GSICP, Preset::Default, 1);

@@ -1,0 +1,71 @@
+#include "starts/probes.h"
+
+#include "methods/stages.h"
+
+namespace mcreg::detail {
+namespace {
+
+/// About `count` points with their covariances, each drawn by the leverage nᵀ (mean n nᵀ)⁻¹ n of its normal. So each
+/// direction gets its share, and a floor does not set the robust scale for the box that stands on it.
+Surface balancedSample(const Surface& surface, std::size_t count) {
+  const std::vector<std::uint32_t> pool = evenSample(surface.size(), 6 * count);
+  Eigen::Matrix3f moments = Eigen::Matrix3f::Zero();
+  for (const std::uint32_t i : pool) {
+    const Eigen::Vector3f normal = surface.shapes.vector(kNormalRow, i);
+    moments += normal * normal.transpose();
+  }
+  const Eigen::Matrix3f inverse = (moments + 0.02F * moments.trace() * Eigen::Matrix3f::Identity()).inverse();
+  const float scale = static_cast<float>(count) / (inverse * moments).trace();
+  std::vector<std::uint32_t> drawn;
+  float due = 0;
+  for (const std::uint32_t i : pool) {
+    const Eigen::Vector3f normal = surface.shapes.vector(kNormalRow, i);
+    due += std::min(1.0F, scale * normal.dot(inverse * normal));
+    if (due >= 1) drawn.push_back(i), due -= 1;
+  }
+  Surface sample;
+  sample.voxel = surface.voxel;
+  sample.tree = KdTree(surface.positions().select(drawn, 0, 3));
+  std::vector<std::uint32_t> order = sample.tree.order();
+  for (std::uint32_t& index : order) index = drawn[index];
+  sample.shapes = surface.shapes.select(order, kCovarianceRow, 6);
+  return sample;
+}
+
+}  // namespace
+
+std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, const Pose& answer) {
+  constexpr std::size_t kSampleSize = 384;  // And more where the source is a map, most of which lies beyond the target.
+  const std::size_t excess = std::max<std::size_t>(1, pair.source.levels[0].size() / pair.target.levels[0].size());
+  std::vector<Surface> samples(pair.levels());
+  parallelFor(samples.size(), [&](std::size_t level) {
+    samples[level] = balancedSample(pair.source.levels[level], excess * kSampleSize / (level == 0 ? 1 : 2));
+  });
+  const auto descend = [&](Pose pose, std::size_t first_level, double first_gate, std::size_t last_level) {
+    for (std::size_t level = first_level + 1; level-- > last_level;) {
+      const double gate = (level == first_level ? first_gate : 3) * pair.voxel(level);
+      pose = refineOnLevel(pair, samples[level], pose, level, {gate, kShapeAlone, {}});
+    }
+    return pose;
+  };
+  const std::size_t second = std::min<std::size_t>(1, pair.levels() - 1);
+  Pose poses[3];
+  parallelFor(3, [&](std::size_t k) {
+    poses[k] = k == 0   ? descend(guess, 0, 2, 0)
+               : k == 1 ? descend(guess, pair.levels() - 1, 6, second)
+                        : descend(answer, second, 3, second);
+  });
+
+  std::vector<Candidate> candidates;
+  for (std::size_t k = 0; k < 3; ++k) {
+    const auto is_new = [&](const Pose& pose) {
+      const auto same = [&](const Candidate& other) { return pair.separation(pose, other.pose) < pair.voxel(0); };
+      return !same({answer, 0}) && std::none_of(candidates.begin(), candidates.end(), same);
+    };
+    if (k > 0 && is_new(poses[k])) poses[k] = descend(poses[k], 0, 3, 0);
+    if (is_new(poses[k])) candidates.push_back(scored(pair, poses[k], 0));
+  }
+  return candidates;
+}
+
+}  // namespace mcreg::detail

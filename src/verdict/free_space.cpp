@@ -1,0 +1,46 @@
+#include "verdict/free_space.h"
+
+#include "verdict/motion_sum.h"
+
+namespace mcreg::detail {
+
+Violations findViolations(const Surface& surface, const Pose& pose, const Surface& other, const Rays& rays,
+                          std::size_t sample_size) {
+  // Few points of a sample of a whole map fall into a scan's view, and one stray among them would count for thousands.
+  if (rays.empty() || surface.size() > 8 * other.size()) return {};
+  const auto voxel = static_cast<float>(std::max(surface.voxel, other.voxel));
+  const std::vector<std::uint32_t> sample = evenSample(surface.size(), sample_size);
+  Table moved = surface.positions().select(sample, 0, 3);
+  kernels::transformPoints(plain(pose), moved.rows(), sample.size(), moved.rows());
+  std::vector<std::int32_t> matches(padded(sample.size()));
+  std::vector<float> squares(matches.size());
+  other.tree.nearest(moved.rows(), {}, 0, sample.size(), kReach * voxel, matches.data(), squares.data());
+
+  std::vector<std::uint32_t> alone,
+      regions;  // Near a surface of the other cloud, rays graze outlines; and there it speaks itself.
+  for (std::size_t s = 0; s < sample.size(); ++s) {
+    if (matches[s] != kNoMatch) continue;
+    alone.push_back(sample[s]);
+    regions.push_back(static_cast<std::uint32_t>(RegionalCount::regionOf(s, sample.size())));
+  }
+  Table points = orientedPoints(surface, alone);
+  PlainPose motion = plain(pose);
+  kernels::transformPoints(motion, points.rows(), alone.size(), points.rows());
+  const Eigen::Vector3f pivot(motion.translation);
+  std::fill_n(motion.translation, 3, 0.0F);
+  kernels::transformPoints(motion, points.rows().fromRow(3), alone.size(), points.rows().fromRow(3));
+
+  const std::vector<bool> through = rays.passThrough(points);
+  const double sampled = static_cast<double>(sample.size()) / static_cast<double>(surface.size());
+  RegionalCount count;
+  MotionSum sum;
+  for (std::size_t s = 0; s < alone.size(); ++s) {
+    if (!through[s]) continue;
+    count.add(regions[s], 1 / sampled);
+    const Eigen::Vector3f normal = points.vector(3, s);
+    sum.add(points.vector(0, s) - pivot, normalWeight(surface, alone[s], voxel) * normal * normal.transpose());
+  }
+  return {count, sum.mean(sampled)};
+}
+
+}  // namespace mcreg::detail

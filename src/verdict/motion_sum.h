@@ -1,0 +1,36 @@
+#pragma once
+
+#include <mcreg/covariance/surface.h>
+
+namespace mcreg::detail {
+
+/// Σ Jᵀ W J, for points that move by J δ = ω × lever + v.
+struct MotionSum {
+  Eigen::Matrix3f rotation = Eigen::Matrix3f::Zero(), cross = Eigen::Matrix3f::Zero(),
+                  translation = Eigen::Matrix3f::Zero();
+
+  void add(const Eigen::Vector3f& lever, const Eigen::Matrix3f& w) {
+    Eigen::Matrix3f turned;
+    for (int k = 0; k < 3; ++k) turned.col(k) = lever.cross(w.col(k));
+    for (int k = 0; k < 3; ++k) rotation.col(k) += lever.cross(turned.row(k).transpose());
+    cross += turned, translation += w;
+  }
+  void add(const MotionSum& other) {
+    rotation += other.rotation, cross += other.cross, translation += other.translation;
+  }
+  Matrix6d mean(double count) const {
+    Eigen::Matrix<float, 6, 6> sum;
+    sum << rotation, cross, cross.transpose(), translation;
+    return (sum + sum.transpose()).cast<double>() / (2 * count);
+  }
+};
+
+/// How far a point's normal can be believed, from 0 to 1. Points on a line, such as one ring of a LiDAR, fix none. Nor
+/// do sparse ones: two rings that meet in a corner make a plane that is not there, and that moves with the sensor.
+inline float normalWeight(const Surface& surface, std::size_t i, float voxel) {
+  constexpr float kDenseSpan = 4;  // Square voxels: the neighbours' variance is under 2 where every voxel is filled.
+  const float span = surface.shapes[kSpanRow][i] / square(voxel);
+  return std::min(1.0F, surface.shapes[kBreadthRow][i] / 0.1F) * square(kDenseSpan / std::max(span, kDenseSpan));
+}
+
+}  // namespace mcreg::detail
