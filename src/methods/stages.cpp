@@ -62,9 +62,9 @@ Solution solveByShape(const ScanPair& pair, const Pose& start, Start distance) {
 }
 
 Pose refineOnLevel(const ScanPair& pair, const Surface& source, const Pose& start, std::size_t level,
-                   const MatchSettings& settings) {
+                   const MatchSettings& settings, int max_iterations) {
   GicpCost cost(source, pair.target.levels[level], settings);
-  return minimize(cost, start, pair.freedom, pair.stopAt(0.05 * pair.voxel(level), 12, 2)).pose;
+  return minimize(cost, start, pair.freedom, pair.stopAt(0.05 * pair.voxel(level), max_iterations, 2)).pose;
 }
 
 }  // namespace mcreg::detail

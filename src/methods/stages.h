@@ -36,13 +36,16 @@ Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start dista
 /// Where the shapes alone pull the pose from `start`: GICP, whatever the method.
 Solution solveByShape(const ScanPair& pair, const Pose& start, Start distance);
 
+inline constexpr int kQuickIterations = 12;
+
 /// Where one level of the target pulls `source`, a level or a sample of one, from `start`: a quick and rough answer.
 Pose refineOnLevel(const ScanPair& pair, const Surface& source, const Pose& start, std::size_t level,
-                   const MatchSettings& settings);
+                   const MatchSettings& settings, int max_iterations);
 
 /// The same for the whole of the source's level, by shape and channels.
 inline Pose refineOnLevel(const ScanPair& pair, const Pose& start, std::size_t level, const MatchFilter& filter = {}) {
-  return refineOnLevel(pair, pair.source.levels[level], start, level, {3 * pair.voxel(level), {}, filter});
+  return refineOnLevel(pair, pair.source.levels[level], start, level, {3 * pair.voxel(level), {}, filter},
+                       kQuickIterations);
 }
 
 }  // namespace mcreg::detail

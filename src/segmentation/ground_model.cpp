@@ -40,7 +40,9 @@ GroundModel::GroundModel(const CloudView& scan, const Extent& extent, const Grou
     return findGroundPlane(around, levelling(attitude_).row(2), options.sensor_height);
   };
   auto plane = groundUnderSensor();
-  if (!plane && sensor_ != middleOf(extent, unit_)) {  // A map's origin may be near, yet under the ground or beside it.
+  // A map's origin may be near, yet under the ground or beside it. But a cloud no larger than the vehicle is no map:
+  // seen from its middle, a camera's view of a wall would pass for ground.
+  if (!plane && extent.radius > 2 * vehicle_height_ && sensor_ != middleOf(extent, unit_)) {
     sensor_ = middleOf(extent, unit_);
     plane = groundUnderSensor();
   }

@@ -41,10 +41,12 @@ std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, cons
   parallelFor(samples.size(), [&](std::size_t level) {
     samples[level] = balancedSample(pair.source.levels[level], excess * kSampleSize / (level == 0 ? 1 : 2));
   });
+  // The user's cap is for all levels together.
+  const int iterations = std::min(kQuickIterations, pair.options.max_iterations / static_cast<int>(pair.levels()));
   const auto descend = [&](Pose pose, std::size_t first_level, double first_gate, std::size_t last_level) {
     for (std::size_t level = first_level + 1; level-- > last_level;) {
       const double gate = (level == first_level ? first_gate : 3) * pair.voxel(level);
-      pose = refineOnLevel(pair, samples[level], pose, level, {gate, kShapeAlone, {}});
+      pose = refineOnLevel(pair, samples[level], pose, level, {gate, kShapeAlone, {}}, iterations);
     }
     return pose;
   };
