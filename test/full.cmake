@@ -19,3 +19,7 @@ set_tests_properties(Adapter.APointTypeWithNoChannelGetsAReadableError PROPERTIE
 
 include(compiles.cmake)
 add_subdirectory(benchmark)
+
+# test/package/run.sh builds these outside the tree; this target only tells the linter their flags.
+add_library(mcreg_package_sources OBJECT EXCLUDE_FROM_ALL package/main.cpp package/components.cpp)
+target_link_libraries(mcreg_package_sources PRIVATE mcreg::mcreg)

@@ -1,6 +1,5 @@
 // A libFuzzer target for the parser that MCREG_PARSER names. It puts that parser's seeds into the corpus folder, its
 // first argument.
-#include <pcl/console/print.h>
 
 #include <fstream>
 
@@ -9,7 +8,6 @@
 
 // NOLINTBEGIN(concurrency-mt-unsafe)
 extern "C" int LLVMFuzzerInitialize(int* count, char*** words) {
-  pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);
   if (*count < 2 || std::getenv("MCREG_PARSER") == nullptr) std::abort();
   int index = 0;
   for (const std::string& seed : mcreg::test::seedsFor(std::getenv("MCREG_PARSER"))) {
