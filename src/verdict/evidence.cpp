@@ -14,6 +14,8 @@ Matrix6d toInverseSteps(const Pose& pose) {
   return axesChange(pose.linear().transpose()) * pivotShift(-pose.translation());
 }
 
+double amountOf(const Information& texture) { return (texture.support + texture.conflict).diagonal().tail<3>().sum(); }
+
 }  // namespace
 
 Evidence compareLevel(const ScanPair& pair, const Pose& pose, std::size_t level, std::size_t sample_size) {
@@ -57,9 +59,12 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose) {
   for (std::size_t level = pair.levels() - 2; level < pair.levels() - (decided ? 0 : 1); ++level) {
     if (decided && fine.channel_agreement > kEarnedAgreement) break;
     const Evidence coarse = compareLevel(pair, pose, level, kEvidenceSample);
-    if (coarse.channel_agreement <= fine.channel_agreement) continue;
+    if (!coarse.textured || coarse.channel_agreement <= fine.channel_agreement) continue;
     fine.channel_agreement = coarse.channel_agreement;
-    if (!decided) fine.texture = coarse.texture;
+    if (decided) continue;
+    // Its agreement, but no more of it: slopes are steeper in larger voxels, and a pose must not gain by failing here.
+    const double scale = std::min(1.0, amountOf(fine.texture) / amountOf(coarse.texture));
+    fine.texture = {scale * coarse.texture.support, scale * coarse.texture.conflict};
   }
   return fine;
 }

@@ -32,6 +32,8 @@ struct Evidence {
   double distortion = 0;  ///< The part of it that whole regions share, and that no rigid motion took away.
   double surface_agreement = 0;
   double channel_agreement = 0;
+  double channel_misfit =
+      0;  ///< √(1 - ρ²) of the best channel's values. On smooth paint, gradients agree long before these do.
   bool textured = false;  ///< The surfaces have gradients to compare.
 
   Eigen::Vector3d center = Eigen::Vector3d::Zero();  ///< Of the overlap, from the pivot of a step.

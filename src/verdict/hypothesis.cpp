@@ -4,6 +4,31 @@
 
 namespace mcreg::detail {
 
+namespace {
+
+/// Those to which the evidence does not clearly prefer another: by the score and then, where it is texture that holds
+/// them, by how well its values fit.
+std::vector<Hypothesis*> equalsAmong(const ScanPair& pair, std::vector<Hypothesis>& hypotheses) {
+  double best = 0;
+  for (const Hypothesis& h : hypotheses) best = std::max(best, h.verdict.score);
+  std::vector<Hypothesis*> equals;
+  for (Hypothesis& h : hypotheses) {
+    if (!(std::max(h.verdict.score, h.verdict.ceiling) * kClearPreference < best)) equals.push_back(&h);
+  }
+  double least_misfit = 1;
+  for (const Hypothesis* h : equals) {
+    if (h->evidence.textured) least_misfit = std::min(least_misfit, h->evidence.channel_misfit);
+  }
+  const auto fits_worse = [&](const Hypothesis* h) {
+    return h->evidence.channel_misfit > kClearPreference * least_misfit + kMisfitFloor &&
+           !shapesDecide(h->evidence, pair.freedom.basis(h->pose()));
+  };
+  equals.erase(std::remove_if(equals.begin(), equals.end(), fits_worse), equals.end());
+  return equals;
+}
+
+}  // namespace
+
 Hypothesis weigh(const ScanPair& pair, Solution solution) {
   Hypothesis hypothesis{std::move(solution), {}, {}};
   const Summary& summary = hypothesis.solution.summary;
@@ -18,12 +43,7 @@ Hypothesis weigh(const ScanPair& pair, Solution solution) {
 }
 
 Hypothesis decide(const ScanPair& pair, const Pose& start, std::vector<Hypothesis> hypotheses) {
-  double best = 0;
-  for (const Hypothesis& h : hypotheses) best = std::max(best, h.verdict.score);
-  std::vector<Hypothesis*> equals;
-  for (Hypothesis& h : hypotheses) {
-    if (!(std::max(h.verdict.score, h.verdict.ceiling) * kClearPreference < best)) equals.push_back(&h);
-  }
+  const std::vector<Hypothesis*> equals = equalsAmong(pair, hypotheses);
   const Hypothesis* nearest = *std::min_element(equals.begin(), equals.end(), [&](const auto* a, const auto* b) {
     return pair.separation(a->pose(), start) < pair.separation(b->pose(), start);
   });

@@ -18,6 +18,7 @@ constexpr float kLooseFit = 0.7F;  // ... and between two that a sensor's distor
 struct OverlapSums {
   MotionSum motion, shape_support, shape_conflict, texture_support, texture_total;
   RegionalCount misses;
+  std::array<Correlation, 4> values;  // Of the first channels.
   double near = 0, fits = 0, squared_gaps = 0;
   double overlapping = 0, squared_distances = 0, squared_levers = 0;
   Eigen::Vector3d levers = Eigen::Vector3d::Zero();
@@ -27,6 +28,12 @@ struct OverlapSums {
     motion.add(other.motion), shape_support.add(other.shape_support), shape_conflict.add(other.shape_conflict);
     texture_support.add(other.texture_support), texture_total.add(other.texture_total);
     misses.add(other.misses);
+    for (std::size_t c = 0; c < values.size(); ++c) {
+      Correlation& own = values[c];
+      const Correlation& more = other.values[c];
+      own = {own.weight + more.weight, own.a + more.a,   own.b + more.b,
+             own.aa + more.aa,         own.ab + more.ab, own.bb + more.bb};
+    }
     near += other.near, fits += other.fits, squared_gaps += other.squared_gaps;
     overlapping += other.overlapping, squared_distances += other.squared_distances;
     squared_levers += other.squared_levers, levers += other.levers;
@@ -103,6 +110,12 @@ class OverlapComparison {
     patch.add(d.dot(b) * b, weight * inlier, sum);
     if (!channels_.empty()) addGradients(i, j, lever, fit, sum);
     if (d.norm() > kOverlap * voxel_) return sum.misses.add(patch.region, 1);
+    for (std::size_t k = 0; k < std::min(channels_.size(), sum.values.size()); ++k) {
+      const std::size_t c = channels_[k];
+      const float own = source_.channels[c][i],
+                  there = target_.channels[c][j] + d.dot(target_.shapes.vector(kGradientRow + 3 * c, j));
+      if (!std::isnan(own + there)) sum.values[k].add(own, there);
+    }
     sum.overlapping += 1;
     sum.squared_distances += d.squaredNorm();
     sum.levers += lever.cast<double>(), sum.squared_levers += lever.squaredNorm();
@@ -156,6 +169,9 @@ class OverlapComparison {
     evidence.motion.diagonal().head<3>().array() += square(voxel_);  // A voxel has a size even on a line of them.
     evidence.shape = {sum.shape_support.mean(sum.near), sum.shape_conflict.mean(sum.near)};
     if (!evidence.textured) return evidence;
+    double best = 0;
+    for (const Correlation& values : sum.values) best = std::max(best, values.coefficient());
+    evidence.channel_misfit = std::sqrt(std::max(0.0, 1 - square(best)));
     evidence.texture.support = sum.texture_support.mean(sum.near);
     evidence.texture.conflict = sum.texture_total.mean(sum.near) - evidence.texture.support;
     return evidence;

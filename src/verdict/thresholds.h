@@ -35,7 +35,9 @@ inline constexpr double kAmpleConsistency = 0.1;
 inline constexpr double kFewMisses = 0.1;
 
 // Between hypotheses, as ratios of scores.
-inline constexpr double kClearPreference = 1.5;     ///< Above the scatter of the scores of one pose.
+inline constexpr double kClearPreference = 1.5;  ///< Above the scatter of the scores of one pose.
+inline constexpr double kMisfitFloor =
+    0.01;  ///< Not a ratio: misfits of the channels that differ by less are rounding.
 inline constexpr double kOutsideChance = 0.4;       ///< Of the leader's: a candidate below it is not refined.
 inline constexpr double kOverrulingPreference = 2;  ///< For shapes that do not decide, to overrule the channels.
 

@@ -29,6 +29,22 @@ TEST(Guess, OfPosesThatFitEquallyTheNearestWins) {
   }
 }
 
+/// Two samplings on one lattice fit exactly at the guess, and on smooth paint the gradients agree there too.
+TEST(Guess, LosesToSmoothPaintThatFitsElsewhere) {
+  const auto view = [](double shift) {
+    ChannelCloud cloud(std::size_t{150} * 150, {"intensity"});
+    for (std::size_t i = 0; i < cloud.size(); ++i) {
+      const std::size_t row = i / 150;
+      const double x = 0.01 * static_cast<double>(i % 150), y = 0.01 * static_cast<double>(row);
+      cloud.setPosition(i, {x, y, 1});
+      cloud.channel(0)[i] = static_cast<float>(std::sin(9 * (x + shift) + 3 * y * y) + std::cos(7 * y * (x + shift)));
+    }
+    return cloud;
+  };
+  for (const double shift : {0.025, 0.053, 0.08, 0.15})
+    EXPECT_TRUE(isRight(mcreg::align(view(shift), view(0)), sim::pose(shift, 0, 0), 0.005, 0.3)) << shift;
+}
+
 TEST(Guess, StandsAlongACorridorThatFewBeamsSee) {
   for (unsigned seed = 1; seed <= 4; ++seed) {
     const Pair pair = lidarPair(sim::corridor(kBlank), sim::pose(0, 0.05 * seed, 0), sim::pose(0.6, 0.02, 0, 1), seed,
