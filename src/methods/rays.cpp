@@ -1,5 +1,7 @@
 #include "methods/rays.h"
 
+#include <Eigen/Geometry>
+
 namespace mcreg::detail {
 namespace {
 
@@ -8,6 +10,8 @@ using Eigen::Vector3f;
 // In the rays' spacing.
 constexpr float kRayWidth = 1;      // A ray speaks for what lies this near to it.
 constexpr float kClearance = 1.5F;  // It must end this far behind a surface to have gone through.
+
+constexpr float kMostParallax = 0.12F;  // Radians. More would leave nothing of a LiDAR's narrow view.
 
 Table directionsFrom(const Vector3f& sensor, const Table& points) {
   Table directions(3, points.size());
@@ -61,6 +65,42 @@ std::vector<bool> Rays::passThrough(const Table& points, int first, int end) con
     hit[i] = through;
   }
   return hit;
+}
+
+std::vector<bool> Rays::passThrough(const Table& points, double wander) const {
+  std::vector<bool> hit = passThrough(points, 0, 4);
+  if (wander > 0) allowForParallax(points, static_cast<float>(wander), hit);
+  return hit;
+}
+
+void Rays::allowForParallax(const Table& points, float wander, std::vector<bool>& hit) const {
+  std::vector<std::uint32_t> suspects;
+  for (std::uint32_t i = 0; i < hit.size(); ++i) {
+    if (hit[i]) suspects.push_back(i);
+  }
+  if (suspects.empty()) return;
+  const Table places = points.select(suspects, 0, 3), directions = directionsFrom(sensor_, places);
+  TableOf<std::int32_t> own(1, places.size()), nearest(1, places.size());
+  directions_.kNearest(directions.rows(), places.size(), 1, own.rows());
+  const TreeNode& bounds = directions_.plain().nodes[0];
+  const int sides = bounds.low[2] == bounds.high[2] ? 2 : 4;  // A 2-D scanner stays in its plane.
+  Table aside(3, places.size());
+  for (int side = 0; side < sides; ++side) {
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const Vector3f direction = directions.vector(0, k), level = direction.cross(Vector3f::UnitZ()).normalized();
+      const float parallax =
+          1 / (places.vector(0, k) - sensor_).norm() - 1 / (ends_.vector(0, own[0][k]) - sensor_).norm();
+      const float angle = (side % 2 == 0 ? 1.0F : -1.0F) * std::min(kMostParallax, wander * parallax);
+      aside.setVector(0, k, (direction + angle * (side < 2 ? level : direction.cross(level))).normalized());
+    }
+    directions_.kNearest(aside.rows(), places.size(), 1, nearest.rows());
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      const float range = (places.vector(0, k) - sensor_).norm();
+      const float miss = range * (directions_.positions().vector(0, nearest[0][k]) - aside.vector(0, k)).norm();
+      if (miss > kRayWidth * spacing_ || (ends_.vector(0, nearest[0][k]) - sensor_).norm() < range)
+        hit[suspects[k]] = false;
+    }
+  }
 }
 
 }  // namespace mcreg::detail

@@ -14,17 +14,22 @@ class Rays {
   Rays(const Surface& surface, const Eigen::Vector3f& sensor, double spacing);
 
   bool empty() const { return directions_.size() == 0; }
+  const Eigen::Vector3f& sensor() const { return sensor_; }
 
   /// The share of the scan's points that its own other rays pass through. From the true place, that is only outlines
   /// and leaves.
   double selfOcclusion() const;
 
-  /// For each column of `points`, a position and a normal in six rows, whether the rays beside it all go through it.
-  std::vector<bool> passThrough(const Table& points) const { return passThrough(points, 0, 4); }
+  /// For each column of `points`, a position and a normal in six rows, whether the rays beside it all go through it,
+  /// even if the sensor was up to `wander` from its place.
+  std::vector<bool> passThrough(const Table& points, double wander) const;
 
  private:
   /// Asks the `first` nearest ray, and those after it up to `end`.
   std::vector<bool> passThrough(const Table& points, int first, int end) const;
+
+  /// Clears `hit` for the points that a sensor a little aside would have looked past, or not have had in view.
+  void allowForParallax(const Table& points, float wander, std::vector<bool>& hit) const;
 
   Eigen::Vector3f sensor_ = Eigen::Vector3f::Zero();
   float spacing_ = 0;

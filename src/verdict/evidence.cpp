@@ -14,6 +14,13 @@ Matrix6d toInverseSteps(const Pose& pose) {
   return axesChange(pose.linear().transpose()) * pivotShift(-pose.translation());
 }
 
+/// A sensor that went far between two scans may have moved during them, as when frames are fused into a fragment.
+double wanderOf(const ScanPair& pair, const Pose& pose) {
+  if (pair.source.rays.empty() || pair.target.rays.empty()) return 0;
+  const Eigen::Vector3d from = pair.source.rays.sensor().cast<double>(), to = pair.target.rays.sensor().cast<double>();
+  return kWander * (pose * from - to).norm();
+}
+
 double amountOf(const Information& texture) { return (texture.support + texture.conflict).diagonal().tail<3>().sum(); }
 
 }  // namespace
@@ -35,8 +42,9 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose, std::size_t leve
   Evidence evidence = compareLevel(pair, pose, level, sample_size);
   if (evidence.overlap == 0 || level > 1) return evidence;  // On coarser levels, all is within reach of something.
   const Surface &source = pair.source.levels[level], &target = pair.target.levels[level];
-  const Violations forward = findViolations(source, pose, target, pair.target.rays, sample_size);
-  const Violations backward = findViolations(target, pose.inverse(), source, pair.source.rays, sample_size);
+  const double wander = wanderOf(pair, pose);
+  const Violations forward = findViolations(source, pose, target, pair.target.rays, wander, sample_size);
+  const Violations backward = findViolations(target, pose.inverse(), source, pair.source.rays, wander, sample_size);
   const auto share = [&](double spared) {
     return (forward.count.total(spared) + backward.count.total(spared)) / evidence.near_points;
   };

@@ -5,7 +5,7 @@
 namespace mcreg::detail {
 
 Violations findViolations(const Surface& surface, const Pose& pose, const Surface& other, const Rays& rays,
-                          std::size_t sample_size) {
+                          double wander, std::size_t sample_size) {
   // Few points of a sample of a whole map fall into a scan's view, and one stray among them would count for thousands.
   if (rays.empty() || surface.size() > 8 * other.size()) return {};
   const auto voxel = static_cast<float>(std::max(surface.voxel, other.voxel));
@@ -30,7 +30,7 @@ Violations findViolations(const Surface& surface, const Pose& pose, const Surfac
   std::fill_n(motion.translation, 3, 0.0F);
   kernels::transformPoints(motion, points.rows().fromRow(3), alone.size(), points.rows().fromRow(3));
 
-  const std::vector<bool> through = rays.passThrough(points);
+  const std::vector<bool> through = rays.passThrough(points, wander);
   const double sampled = static_cast<double>(sample.size()) / static_cast<double>(surface.size());
   RegionalCount count;
   MotionSum sum;

@@ -13,7 +13,8 @@ struct Violations {
 };
 
 /// Looks at up to `sample_size` points of `surface`, which `pose` takes to `other`, the surface that the rays end on.
+/// Their sensor may have been `wander` from its place.
 Violations findViolations(const Surface& surface, const Pose& pose, const Surface& other, const Rays& rays,
-                          std::size_t sample_size);
+                          double wander, std::size_t sample_size);
 
 }  // namespace mcreg::detail

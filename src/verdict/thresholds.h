@@ -17,6 +17,8 @@ inline constexpr double kMissWeight = 1.5;
 inline constexpr double kExcusedMissWeight = 0.5;
 inline constexpr double kMotionPenalty = 6;  ///< The price of putting outliers down to something that has moved.
 
+inline constexpr double kWander = 0.5;  ///< How far a sensor may have moved during a scan, over its way between two.
+
 // To be trusted.
 inline constexpr double kLeastOverlap = 0.05;
 inline constexpr double kLeastSurfaceAgreement = 0.5;
@@ -26,6 +28,18 @@ inline constexpr double kLeastConsistency = 0.08;
 inline constexpr double kLeastOdds = 1;             ///< At the start; ...
 inline constexpr double kLeastOddsAfar = 2.3;       ///< ... rising to this, a scene's radius from it.
 inline constexpr double kTellingViolations = 0.04;  ///< So many refute a pose even if it is degenerate.
+
+// After a search of all poses. Set on 300 pairs that overlap, and 1,500 of different rooms.
+inline constexpr double kElsewhere = 8;           ///< Voxels from a pose, beyond which another is a runner-up.
+inline constexpr double kRunnerUpFloor = 0.003;   ///< A score.
+inline constexpr double kViolationScale = 0.035;  ///< So many violations divide the prominence by e.
+inline constexpr double kLeastProminence = 0.08;  ///< For a pose that is not beside the start.
+inline constexpr double kBesideTheStart = 0.5;    ///< Radii.
+inline constexpr double kLeastPointsAnywhere =
+    150;  ///< Near points, if the overlap is small. A corner of a 2-D scan has 70.
+inline constexpr double kLeastRadiusAnywhere = 5;  ///< Voxels. A cloud that is smaller than a feature fits anywhere.
+inline constexpr double kAmpleProminence = 1;      ///< To search no further.
+inline constexpr double kAmpleInlierRatio = 0.1;   ///< More matches would show nothing new.
 
 // To need no search.
 inline constexpr double kAmpleOdds = 2.5;

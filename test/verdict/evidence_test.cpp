@@ -73,5 +73,17 @@ TEST(Distortion, IsWhatRegionsShareAndNotTheNoise) {
   EXPECT_NEAR(evidenceAt(pair, Pose::Identity()).distortion, kAmplitude / std::sqrt(2), 0.2 * kAmplitude);
 }
 
+TEST(FreeSpace, AtTheEdgeOfTheViewHoldsOnlyForASensorThatStoodStill) {
+  const ChannelCloud wall = wallPair(kBlank).target;  // 2 away; its edge is 31° from the axis.
+  const detail::Scan scan = detail::prepareScan(wall, detail::measureExtent(wall), 0.02, {});
+  detail::Table points(6, 2);
+  for (std::size_t k = 0; k < 2; ++k) {
+    points.setVector(0, k, (scan.frame.inverse() * Eigen::Vector3d(k == 0 ? 0.1 : 0.57, 0, 1)).cast<float>());
+    points.setVector(3, k, Eigen::Vector3f::UnitZ());
+  }
+  EXPECT_THAT(scan.rays.passThrough(points, 0), testing::ElementsAre(true, true));
+  EXPECT_THAT(scan.rays.passThrough(points, 0.3), testing::ElementsAre(true, false));
+}
+
 }  // namespace
 }  // namespace mcreg::test
