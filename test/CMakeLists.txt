@@ -16,7 +16,7 @@ function(mcreg_add_tests name)
   gtest_discover_tests(mcreg_${name}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
-mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods verdict pipeline
+mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods verdict starts pipeline
                 LIBRARIES hwy::hwy Threads::Threads)
 
 if(MCREG_BUILD_IO)

@@ -92,6 +92,10 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   void setSearchBudget(int starts) {
     configure([&](Options& o) { o.search_budget = starts; });
   }
+  /// How far from the start to search. By default, anywhere if `align()` is given no guess or the identity.
+  void setReach(Reach reach) {
+    configure([&](Options& o) { o.reach = reach; });
+  }
 
   // The interface of PCL's GICP.
 

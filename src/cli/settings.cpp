@@ -82,6 +82,7 @@ Flags registrationFlags() {
                {"color-space", "NAME", "rgb, hsv, yuv or lab; default: the method's own"},
                {"dof", "LIST", "what may differ from the guess: planar, translation, or any of x,y,z,roll,pitch,yaw"},
                {"max-iterations", "N", "over all scales; default: 100"},
+               {"reach", "NAME", "near the start, or anywhere; default: near a guess or a prior, else anywhere"},
                {"search-budget", "N", "further starts when the first answer is doubtful; 0 for none; default: 128"},
                {"always-search", nullptr, "try them even when it is not, to expose a repeating scene"},
                kThreadsFlag} +
@@ -106,6 +107,8 @@ Options registrationOptions(const Arguments& arguments) {
   options.freedom = freedom(arguments);
   options.max_iterations = arguments.integer("max-iterations", 1, 100000, options.max_iterations);
   options.search_budget = arguments.integer("search-budget", 0, 10000, options.search_budget);
+  if (const auto reach = arguments.choice("reach", {"near", "anywhere"}))
+    options.reach = *reach == 0 ? Reach::Near : Reach::Anywhere;
   options.always_search = arguments.has("always-search");
   options.threads = arguments.integer("threads", 0, 1024, 0);
   options.ground = groundOptions(arguments);

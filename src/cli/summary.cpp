@@ -56,6 +56,11 @@ TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& ref
                   (result.channels.empty() ? "" : ", channels correlate " + fixed(result.channel_agreement, 2))});
   facts.push_back({"Channels", describeChannels(result.channels)});
   for (const Vector6d& direction : result.weak_directions) facts.push_back({"Weak", describeWeak(direction)});
+  for (const Eigen::Matrix4d& rival : result.rivals) {
+    const Eigen::Matrix4d change = rival * detail::Pose(result.transform).inverse().matrix();
+    const double shift = (detail::Pose(change) * result.center - result.center).norm();
+    facts.push_back({"Rival", describe(shift, detail::rotationVector(change.topLeftCorner<3, 3>()).norm()) + " away"});
+  }
   facts.push_back({"Work", "voxel " + significant(result.voxel, 3) + ", " + std::to_string(result.iterations) +
                                " iterations, " +
                                (result.starts > 1 ? std::to_string(result.starts) + " starts, " : "") +
@@ -66,6 +71,8 @@ TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& ref
 Json toJson(const Result& result) {
   Json weak = Json::array();
   for (const Vector6d& direction : result.weak_directions) weak.push_back(listOf(direction));
+  Json rivals = Json::array();
+  for (const Eigen::Matrix4d& rival : result.rivals) rivals.push_back(rowsOf(rival));
   return {{"transform", rowsOf(result.transform)},
           {"status", toString(result.status)},
           {"message", result.message},
@@ -84,7 +91,8 @@ Json toJson(const Result& result) {
           {"channels", result.channels},
           {"voxel", result.voxel},
           {"starts", result.starts},
-          {"time_ms", result.time_ms}};
+          {"time_ms", result.time_ms},
+          {"rivals", rivals}};
 }
 
 void printRows(const TextRows& rows) {

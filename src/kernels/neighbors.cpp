@@ -9,42 +9,14 @@
 #define HWY_TARGET_INCLUDE "kernels/neighbors.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/lanes-inl.h"
+#include "kernels/descent-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
 
-HWY_INLINE Floats squaredDistanceToBox(const Vec3& query, const TreeNode& node) {
-  const Vec3 below = all3(node.low) - query, above = query - all3(node.high);
-  const Vec3 gap = {hn::Max(hn::Max(below.x, above.x), zero()), hn::Max(hn::Max(below.y, above.y), zero()),
-                    hn::Max(hn::Max(below.z, above.z), zero())};
-  return dot(gap, gap);
-}
-
 HWY_INLINE Floats squaredDistance(const Vec3& query, ConstRows points, std::size_t j) {
   const Vec3 d = query - Vec3{all(points[0][j]), all(points[1][j]), all(points[2][j])};
   return dot(d, d);
-}
-
-/// Offers `best` each leaf that could improve any lane, those near the packet's middle query first.
-template <typename Best>
-HWY_INLINE void descend(const TreeNode* nodes, ConstRows positions, std::size_t middle, Best& best) {
-  const float guide[3] = {positions[0][middle], positions[1][middle], positions[2][middle]};
-  std::uint32_t pending[64];
-  int depth = 0;
-  for (std::uint32_t index = 0;; index = pending[--depth]) {
-    while (any(squaredDistanceToBox(best.query, nodes[index]) < best.bound())) {
-      const TreeNode& node = nodes[index];
-      if (node.axis < 0) {
-        best.scan(node.next);
-        break;
-      }
-      const bool left_first = guide[node.axis] < node.split;
-      pending[depth++] = left_first ? node.next : index + 1;
-      index = left_first ? index + 1 : node.next;
-    }
-    if (depth == 0) return;
-  }
 }
 
 struct Nearest {
@@ -124,10 +96,6 @@ struct KNearest {
     }
   }
 };
-
-HWY_INLINE std::size_t middleOf(std::size_t first, std::size_t count) {
-  return first + (count - first < kWidth ? count - first : kWidth) / 2;
-}
 
 void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std::size_t feature_count,
              std::size_t count, float max_distance, std::int32_t* indices, float* squared_distances) {

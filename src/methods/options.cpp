@@ -40,6 +40,7 @@ void validate(const Options& options) {
   requireNonNegative(options.cost_epsilon, "the cost epsilon");
   requireBetween(options.threads, 0, 1024, "the number of threads");
   if (options.neighbors != 0) requireBetween(options.neighbors, 3, kMaxNeighbors, "the number of neighbours");
+  requireBetween(static_cast<int>(options.reach), 0, static_cast<int>(Reach::Anywhere), "the reach");
   requireBetween(options.search_budget, 0, 10000, "the search budget");
   if (options.prior) {
     require(isRigid(options.prior->pose), "the prior pose must be a rigid motion");

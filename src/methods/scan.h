@@ -7,9 +7,12 @@
 
 #include <any>
 
+#include "core/memo.h"
 #include "methods/rays.h"
 
 namespace mcreg::detail {
+
+struct Features;
 
 /// A cloud prepared for one method. It does not change afterwards, and serves as a source or a target.
 struct Scan {
@@ -21,6 +24,8 @@ struct Scan {
   bool planar = false;            ///< The levels are curves in the xy plane.
   Rays rays;                      ///< Empty unless the cloud is what a sensor sees from one place.
   std::any own;                   ///< What only its method knows about.
+  /// Made when a search first needs them: by their voxel, and whether their normals face the sensor.
+  Memo<std::pair<double, bool>, Features> features;
 
   Status status = Status::Ok;  ///< Why the cloud is of no use, if it is not ...
   std::string problem;         ///< ... in words that follow "the source".

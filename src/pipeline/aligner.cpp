@@ -91,10 +91,12 @@ Result Aligner::align(const CloudView& source, const CloudView& target, const Op
   if (!isRigid(start))
     return refusal(Status::InvalidInput, "the guess is not a rigid motion", Eigen::Matrix4d::Identity());
 
+  Options resolved = options;
+  if (options.reach == Reach::Automatic && !guess && !options.prior) resolved.reach = Reach::Anywhere;
   Result result;
   withThreads(options.threads, [&] {
     prepare(source, target, options);
-    result = alignScans(*source_, *target_, options, rigidPose(start), hooksFor(review, *source_, *target_, options));
+    result = alignScans(*source_, *target_, resolved, rigidPose(start), hooksFor(review, *source_, *target_, options));
   });
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;

@@ -5,13 +5,20 @@
 
 namespace mcreg::detail {
 
-Contest::Contest(const ScanPair& pair, const Pose& start) : pair_(pair) {
+Contest::Contest(const ScanPair& pair, const Pose& start) : pair_(pair), start_(start) {
   hypotheses_.push_back(refine(pair, start, Start::Far));
 }
 
 const Hypothesis& Contest::leader() const {
   return *std::max_element(hypotheses_.begin(), hypotheses_.end(),
                            [](const auto& a, const auto& b) { return a.verdict.score < b.verdict.score; });
+}
+
+bool Contest::isSettled() const {
+  const Hypothesis& best = leader();
+  if (search_) return best.verdict.status == Status::Ok && prominence(best) > kAmpleProminence;
+  return best.verdict.convincing &&
+         (pair_.options.reach != Reach::Anywhere || distanceFrom(pair_, start_, best.pose()) < 1);
 }
 
 void Contest::enter(const Pose& start, Start distance) {
@@ -27,7 +34,29 @@ void Contest::enter(const Pose& start, Start distance) {
 void Contest::enter(const std::vector<Candidate>& candidates) {
   for (const Candidate& candidate : candidates) {
     if (candidate.score >= kOutsideChance * leader().verdict.score && !isKnown(candidate.pose))
-      enter(candidate.pose, Start::Near);
+      enter(candidate.pose, candidate.distance);
+  }
+  distinguish();
+}
+
+bool Contest::wantsMatches() const { return !search_ || leader().distinction->inlier_ratio < kAmpleInlierRatio; }
+
+int Contest::searchAnywhere(const Effort& effort) {
+  const std::vector<Candidate> candidates = search_.emplace(pair_, effort).candidates(start_);
+  found_.insert(found_.end(), candidates.begin(), candidates.end());
+  enter(candidates);
+  return static_cast<int>(candidates.size());
+}
+
+void Contest::distinguish() {
+  if (!search_) return;
+  for (Hypothesis& hypothesis : hypotheses_) {
+    Distinction distinction{search_->inlierRatio(hypothesis.pose()), 0};
+    for (const Candidate& other : found_) {
+      if (pair_.separation(other.pose, hypothesis.pose()) > kElsewhere * pair_.voxel(0))
+        distinction.runner_up = std::max(distinction.runner_up, other.score);
+    }
+    hypothesis.distinction = distinction;
   }
 }
 
@@ -36,6 +65,7 @@ void Contest::dropUnearnedChannels() {
   for (Hypothesis& hypothesis : hypotheses_) {
     if (hypothesis.verdict.score >= least) detail::dropUnearnedChannels(pair_, hypothesis);
   }
+  distinguish();
 }
 
 bool Contest::isKnown(const Pose& pose) const {

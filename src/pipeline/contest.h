@@ -1,6 +1,6 @@
 #pragma once
 
-#include "starts/candidate.h"
+#include "starts/matched.h"
 #include "verdict/hypothesis.h"
 
 namespace mcreg::detail {
@@ -14,11 +14,21 @@ class Contest {
   /// The one with the best score so far.
   const Hypothesis& leader() const;
 
+  /// Whether the leader passes with so much room that no further search could beat it.
+  bool isSettled() const;
+
+  /// Whether a search by features, or a larger one, could show anything new.
+  bool wantsMatches() const;
+
   /// Refines a start by the method and, if its channels lead it away, by the shapes alone too.
   void enter(const Pose& start, Start distance);
 
   /// Enters the candidates that are new, and have a chance.
   void enter(const std::vector<Candidate>& candidates);
+
+  /// Enters what matched features suggest. From then on, each hypothesis is measured against that search. Returns the
+  /// number of poses that it suggested.
+  int searchAnywhere(const Effort& effort);
 
   /// Lets the shapes overrule the channels in each hypothesis that could win.
   void dropUnearnedChannels();
@@ -27,9 +37,13 @@ class Contest {
 
  private:
   bool isKnown(const Pose& pose) const;
+  void distinguish();
 
   const ScanPair& pair_;
+  Pose start_;
   std::vector<Hypothesis> hypotheses_;
+  std::optional<FeatureSearch> search_;
+  std::vector<Candidate> found_;  ///< By features.
 };
 
 }  // namespace mcreg::detail

@@ -31,13 +31,13 @@ DegreesOfFreedom localMask(const DegreesOfFreedom& mask, const Pose& frame) {
   return local;
 }
 
+}  // namespace
+
 Freedom freedomOf(const Scan& source, const Scan& target, const Options& options) {
   const DegreesOfFreedom mask = localMask(options.freedom, target.frame);
   const bool planar = source.planar && target.planar;
   return {planar ? both(mask, DegreesOfFreedom::planar()) : mask, source.frame.inverse().translation()};
 }
-
-}  // namespace
 
 Result alignScans(const Scan& source, const Scan& target, const Options& options, const Pose& guess,
                   const Hooks& hooks) {
@@ -52,18 +52,25 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
   int starts = 1;
   if (preset.proposes) contest.enter(probeShapes(pair, start, contest.leader().pose()));
   if (preset.proposes && contest.leader().verdict.status != Status::Ok) contest.enter(start, Start::Close);
-  if (budget > 0 && (options.always_search || !contest.leader().verdict.convincing)) {
+  const auto goes_on = [&] { return budget > 0 && (options.always_search || !contest.isSettled()); };
+  for (const Effort& effort : kEfforts) {
+    if (options.reach == Reach::Anywhere && goes_on() && contest.wantsMatches())
+      starts += contest.searchAnywhere(effort);
+  }
+  if (goes_on()) {
     contest.enter(searchWidely(pair, start, budget));
     starts += budget;
   }
-  if (budget > 0 && !contest.leader().verdict.convincing) {
+  if (goes_on() && !contest.leader().verdict.convincing) {
     contest.enter(searchWithoutParts(pair, contest.leader().pose()));
     starts += kParts;
   }
 
   if (preset.corrects) contest.dropUnearnedChannels();
   Hypothesis winner = decide(pair, start, contest.close());
-  if (preset.corrects && winner.verdict.status == Status::Degenerate) holdWeakDirections(pair, start, winner);
+  const bool from_start = !winner.distinction || distanceFrom(pair, start, winner.pose()) < 1;
+  if (preset.corrects && from_start && winner.verdict.status == Status::Degenerate)
+    holdWeakDirections(pair, start, winner);
   Result result = makeResult(pair, winner);
   result.starts = starts;
   return result;

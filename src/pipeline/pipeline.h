@@ -1,12 +1,17 @@
 #pragma once
 
+#include "methods/map_grid.h"
 #include "methods/method.h"
 
 // The front door for SLAM and the command: prepareScan() makes a scan, alignScans() aligns two, and algorithmOf()
 // answers what they need to know about the method.
 namespace mcreg::detail {
 
-/// Solves, checks the answer, searches further if it is doubtful, and says how far to trust it.
+/// The poses that the options and the scans allow.
+Freedom freedomOf(const Scan& source, const Scan& target, const Options& options);
+
+/// Solves, checks the answer, searches further if it is doubtful, and says how far to trust it. Unless the
+/// options say otherwise, the answer is sought near the guess.
 Result alignScans(const Scan& source, const Scan& target, const Options& options, const Pose& guess,
                   const Hooks& hooks = {});
 

@@ -78,6 +78,7 @@ Result makeResult(const ScanPair& pair, const Hypothesis& hypothesis) {
   covariance = to_user * covariance * to_user.transpose();
   result.covariance = (covariance + covariance.transpose()) / 2;
   result.transform = pair.toUser(pose).matrix();
+  for (const Pose& rival : hypothesis.rivals) result.rivals.push_back(pair.toUser(rival).matrix());
   result.trusted = result.status == Status::Ok;
   return result;
 }

@@ -27,6 +27,20 @@ std::vector<Hypothesis*> equalsAmong(const ScanPair& pair, std::vector<Hypothesi
   return equals;
 }
 
+/// The farther a pose is from the start, the more poses it was chosen from, and the likelier one of them fits by
+/// chance. Among all poses, no odds are enough.
+bool beatsChance(const ScanPair& pair, const Hypothesis& hypothesis, double distance) {
+  if (hypothesis.distinction) {
+    const Evidence& evidence = hypothesis.evidence;
+    if (std::min(pair.source.extent.radius, pair.target.extent.radius) < kLeastRadiusAnywhere * pair.voxel(0))
+      return false;
+    if (evidence.near_points < kLeastPointsAnywhere && evidence.overlap < kAmpleOverlap) return false;
+    if (prominence(hypothesis) > kLeastProminence) return true;
+    if (distance > kBesideTheStart) return false;
+  }
+  return hypothesis.verdict.odds >= kLeastOdds + (kLeastOddsAfar - kLeastOdds) * std::min(distance, 1.0);
+}
+
 }  // namespace
 
 Hypothesis weigh(const ScanPair& pair, Solution solution) {
@@ -42,11 +56,29 @@ Hypothesis weigh(const ScanPair& pair, Solution solution) {
   return hypothesis;
 }
 
+double prominence(const Hypothesis& hypothesis) {
+  if (!hypothesis.distinction) return 0;
+  const double margin = hypothesis.verdict.score / (hypothesis.distinction->runner_up + kRunnerUpFloor);
+  return hypothesis.distinction->inlier_ratio * margin *
+         std::exp(-hypothesis.evidence.all.violations / kViolationScale);
+}
+
+double distanceFrom(const ScanPair& pair, const Pose& start, const Pose& pose) {
+  return std::max(0.0, pair.separation(pose, start) - kReach * pair.voxel(0)) / pair.radius();
+}
+
 Hypothesis decide(const ScanPair& pair, const Pose& start, std::vector<Hypothesis> hypotheses) {
+  std::stable_sort(hypotheses.begin(), hypotheses.end(),
+                   [](const auto& a, const auto& b) { return a.verdict.score > b.verdict.score; });
   const std::vector<Hypothesis*> equals = equalsAmong(pair, hypotheses);
-  const Hypothesis* nearest = *std::min_element(equals.begin(), equals.end(), [&](const auto* a, const auto* b) {
-    return pair.separation(a->pose(), start) < pair.separation(b->pose(), start);
-  });
+  // Where the clouds may lie anyhow, the start favours only what is beside it. Among the rest, the features have a say.
+  const auto remoteness = [&](const Hypothesis* h) {
+    if (!h->distinction || distanceFrom(pair, start, h->pose()) <= kBesideTheStart)
+      return std::pair(false, pair.separation(h->pose(), start));
+    return std::pair(true, -h->distinction->inlier_ratio * std::sqrt(h->verdict.score));
+  };
+  const Hypothesis* nearest = *std::min_element(
+      equals.begin(), equals.end(), [&](const auto* a, const auto* b) { return remoteness(a) < remoteness(b); });
   // Those within reach of it are the same answer, and the best of them stands for it.
   const auto is_rival = [&](const Hypothesis* h) {
     return pair.separation(h->pose(), nearest->pose()) > kReach * pair.voxel(0);
@@ -56,18 +88,18 @@ Hypothesis decide(const ScanPair& pair, const Pose& start, std::vector<Hypothesi
   };
   Hypothesis* winner = *std::max_element(equals.begin(), equals.end(),
                                          [&](const auto* a, const auto* b) { return merit(a) < merit(b); });
-  const bool ambiguous = std::any_of(equals.begin(), equals.end(), [&](const Hypothesis* h) {
-    return is_rival(h) && (h->verdict.status == Status::Ok || h->verdict.score > winner->verdict.score);
-  });
-  if (ambiguous && winner->verdict.status == Status::Ok)
-    winner->verdict.fail(Status::Ambiguous, "another pose, farther from the start, fits about as well");
-  // The farther a pose is from the start, the more poses it was chosen from, and the likelier one of them fits by
-  // chance.
-  const double distance =
-      std::clamp((pair.separation(winner->pose(), start) - kReach * pair.voxel(0)) / pair.radius(), 0.0, 1.0);
-  if (winner->verdict.status == Status::Ok &&
-      winner->verdict.odds < kLeastOdds + (kLeastOddsAfar - kLeastOdds) * distance)
+  if (winner->verdict.status != Status::Ok) return std::move(*winner);
+  for (const Hypothesis* h : equals) {
+    const auto is_listed = [&](const Pose& pose) { return pair.separation(h->pose(), pose) < kReach * pair.voxel(0); };
+    if (is_rival(h) && (h->verdict.status == Status::Ok || h->verdict.score > winner->verdict.score) &&
+        std::none_of(winner->rivals.begin(), winner->rivals.end(), is_listed))
+      winner->rivals.push_back(h->pose());
+  }
+  if (!winner->rivals.empty()) {
+    winner->verdict.fail(Status::Ambiguous, "another pose fits about as well");
+  } else if (!beatsChance(pair, *winner, distanceFrom(pair, start, winner->pose()))) {
     winner->verdict.fail(Status::SurfacesDisagree, "the clouds fit too loosely for a pose so far from the start");
+  }
   return std::move(*winner);
 }
 

@@ -185,6 +185,14 @@ TYPED_TEST(Adapter, TheBasesSettersAreReadAtEachAlignment) {
   EXPECT_EQ(this->own_.getOptions().voxel, 0);
 }
 
+TYPED_TEST(Adapter, TakesTheIdentityAsNoGuess) {
+  const Pose turn = sim::pose(0, 0, 0, 150);
+  this->base_.setInputSource(toPcl<Point>(moved(streetPair().source, turn)));
+  EXPECT_TRUE(this->isRight(this->align(), kDriveMotion * turn.inverse()));
+  this->own_.setReach(Reach::Near);
+  EXPECT_FALSE(this->align().trusted);
+}
+
 TYPED_TEST(Adapter, KeptAndSwappedCloudsArePreparedOnce) {
   this->align();
   this->base_.setInputSource(this->source_);

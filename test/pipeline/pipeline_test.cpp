@@ -6,11 +6,12 @@ namespace {
 
 TEST(WideMotion, TheSearchFindsWhatTheFirstAnswerMissesAndEasyPairsSkipIt) {
   EXPECT_EQ(align(roomPair()).starts, 1);
-  Options unsearched;
+  Options unsearched, near;
+  near.reach = Reach::Near;
   unsearched.search_budget = 0;
   for (const Pair& pair : {wallPair(sim::mosaic(0.15, 1), sim::pose(0, -0.8, 0.3, 0, 0, 15)),
                            cameraPair(sim::room(), kDeskView, sim::pose(0, -0.4, 0, -25, 5, 10))}) {
-    const Result first = align(pair, unsearched), searched = align(pair);
+    const Result first = align(pair, unsearched), searched = align(pair, near);
     EXPECT_FALSE(first.trusted);
     EXPECT_EQ(first.starts, 1);
     EXPECT_TRUE(isRight(searched, pair.truth, 0.01, 0.3));

@@ -93,7 +93,8 @@ TEST(Trust, UnrelatedScansAreNeverTrusted) {
 }
 
 TEST(Trust, NoOverlapSaysSo) {
-  const Result result = mcreg::align(moved(roomPair().source, sim::pose(100, 0, 0)), roomPair().target);
+  const Result result =
+      mcreg::align(moved(roomPair().source, sim::pose(100, 0, 0)), roomPair().target, {}, Eigen::Matrix4d::Identity());
   EXPECT_EQ(result.status, Status::LowOverlap);
   EXPECT_FALSE(result.converged);
   EXPECT_EQ(result.overlap, 0);

@@ -61,6 +61,9 @@ struct Result {
   double voxel = 0;                   ///< The finest voxel's edge.
   int starts = 0;                     ///< Starting poses tried: more than 1 when the first answer was doubtful.
   double time_ms = 0;                 ///< From the clouds in memory to this result.
+
+  /// If the status is Ambiguous, the other poses that fit about as well as `transform`, best first.
+  std::vector<Eigen::Matrix4d> rivals{};
 };
 
 /// A covariance in the order of ROS's `geometry_msgs/PoseWithCovariance`: x, y, z, then the rotations.

@@ -8,7 +8,8 @@ namespace mcreg {
 
 /// Aligns two clouds in any memory layout, without PCL.
 ///
-/// `guess` takes the source into the target's frame; without one, the start is the prior, or else the identity.
+/// `guess` takes the source into the target's frame; the answer is sought near it, or else near the prior. With
+/// neither, the clouds may lie anyhow.
 /// Throws std::invalid_argument on a setting that makes no sense. Clouds that cannot be aligned give a result that is
 /// not trusted, and says why.
 Result align(const CloudView& source, const CloudView& target, const Options& options = {},

@@ -27,6 +27,13 @@ enum class Preset {
   Paper,    ///< As published: one scale, no additions.
 };
 
+/// Where the answer is sought.
+enum class Reach {
+  Automatic,  ///< Near a guess or a prior, and anywhere if there is neither.
+  Near,       ///< Within about 30° and two radii of the start.
+  Anywhere,   ///< At any rotation and shift that `freedom` allows.
+};
+
 /// What is known about the pose beforehand, from odometry or a filter.
 struct Prior {
   Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Source into target.
@@ -71,6 +78,7 @@ struct Options {
   CellOptions cells;                        ///< For GSICP.
   std::optional<Attitude> source_attitude;  ///< For GSICP; unset to take it from the ground.
   std::optional<Attitude> target_attitude;  ///< Likewise.
+  Reach reach = Reach::Automatic;           ///< How far from the start the search goes.
 };
 
 namespace detail {

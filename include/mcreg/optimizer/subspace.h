@@ -21,6 +21,8 @@ class Freedom {
   /// `anchor` is the point of the source that a locked translation holds still: the origin of the user's frame.
   Freedom(const DegreesOfFreedom& mask, const Eigen::Vector3d& anchor) : mask_(mask), anchor_(anchor) {}
 
+  const DegreesOfFreedom& mask() const { return mask_; }
+
   /// The same, less every step δ with `measures`ᵀ δ ≠ 0.
   Freedom holding(const Steps& measures) const {
     Freedom narrower = *this;

@@ -55,12 +55,13 @@ class KdTree {
     kernels::kNearest(plain(), positions, count, k, indices);
   }
 
+  /// For kernels that walk the tree themselves.
+  PlainTree plain() const { return {nodes_.data(), positions_.rows(), features_.rows()}; }
+
  private:
   static constexpr std::size_t kIndexRow = 3;  // The bits of each point's index travel with it.
   static constexpr float kFarAway = 1e18F;     // Fills the last leaf; its square is still a float.
   static constexpr std::size_t kWorthATask = 4096;
-
-  PlainTree plain() const { return {nodes_.data(), positions_.rows(), features_.rows()}; }
 
   /// Halves the widest side at a multiple of the leaf size, so that every leaf but the last is full.
   void build(std::size_t index, std::size_t first, std::size_t count, Rows points, Rows spare) {

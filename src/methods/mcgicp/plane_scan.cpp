@@ -12,6 +12,12 @@ bool liesOnCurves(const Surface& surface) {
   return 2 * on_lines > surface.size();
 }
 
+/// In a 2-D map the walls are a few voxels thick. But at four times the voxel, a surface keeps a sixteenth of its
+/// points, and curves about a quarter.
+bool liesOnThickCurves(const std::vector<Surface>& levels) {
+  return levels.size() > 2 && levels[0].size() < 9 * levels[2].size();
+}
+
 /// The frame of the plane that holds all points but for rounding, if one does.
 std::optional<Pose> commonPlane(const Table& points, double voxel) {
   constexpr double kThickness = 0.02;  // Voxels.
@@ -43,7 +49,7 @@ std::optional<Pose> commonPlane(const Table& points, double voxel) {
 }  // namespace
 
 bool layFlat(Downsampled& points, Scan& scan) {
-  if (!liesOnCurves(scan.levels[0])) return false;
+  if (!liesOnCurves(scan.levels[0]) && !(scan.extent.flat && liesOnThickCurves(scan.levels))) return false;
   if (scan.extent.flat) return true;
   Table& table = points.cloud.table();
   const std::optional<Pose> plane = commonPlane(table, scan.voxel);

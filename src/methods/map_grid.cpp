@@ -1,0 +1,26 @@
+#include "methods/map_grid.h"
+
+#include <mcreg/core/extent.h>
+#include <mcreg/search/downsample.h>
+
+#include "kernels/point_pairs.h"
+
+namespace mcreg::detail {
+
+MapGrid::MapGrid(double voxel, std::vector<std::string> channel_names, const Eigen::Vector3d& place)
+    : edge_(Eigen::Vector3d::Constant(voxel)),
+      origin_((place / voxel).array().round() * voxel),
+      names_(std::move(channel_names)),
+      grid_(edge_, names_.size()) {}
+
+void MapGrid::add(const CloudView& cloud, const Pose& pose) {
+  const Eigen::Vector3d middle = measureExtent(cloud).center;
+  const CloudView points = withExactChannels(cloud, names_);
+  const PlainPose motion = plain(Eigen::Translation3d(-origin_) * pose * Eigen::Translation3d(middle));
+  grid_.merge(fillGrid(edge_, names_.size(), points.size, [&](std::size_t first, std::size_t count, Rows block) {
+    readPoints(points, first, count, middle, block);
+    kernels::transformPoints(motion, block, count, block);
+  }));
+}
+
+}  // namespace mcreg::detail
