@@ -116,7 +116,8 @@ Arguments::Arguments(const Usage& usage, const Words& words) : command_line_("mc
               << description << "\nExamples:\n  " << joined(usage.examples, "\n  ") << '\n';
     throw HelpShown();
   }
-  if (operands_.size() != usage.operands.size())
+  const bool repeats = usage.operands.back().find("...") != std::string::npos;
+  if (repeats ? operands_.size() < usage.operands.size() : operands_.size() != usage.operands.size())
     throw std::invalid_argument("usage: " + synopsis(usage) + "; see --help");
   for (const std::string& word : words) command_line_ += ' ' + shellWord(word);
 }
@@ -174,6 +175,26 @@ std::optional<fs::path> Arguments::output(const std::string& flag) const {
     throw io::FileError(path, std::string("--").append(flag).append(" would overwrite the file of --").append(other));
   }
   io::detail::checkWritable(path);
+  return path;
+}
+
+std::filesystem::path Arguments::folder(const std::string& flag, const Words& files) const {
+  std::filesystem::path path = text(flag);
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) throw io::FileError(path, "cannot make the folder: " + error.message());
+  const auto overwrites = [&](const std::filesystem::path& file, const std::string& what) {
+    return io::FileError(file, "--" + flag + " would overwrite " + what);
+  };
+  for (const std::string& name : files) {
+    io::detail::checkWritable(path / name);
+    for (const std::string& operand : operands_) {
+      if (isSameFile(path / name, operand)) throw overwrites(path / name, "an input");
+    }
+    for (const std::string& other : file_flags_) {
+      if (has(other) && isSameFile(path / name, text(other))) throw overwrites(path / name, "the " + other);
+    }
+  }
   return path;
 }
 

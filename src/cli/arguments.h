@@ -25,7 +25,7 @@ inline Flags operator+(Flags a, const Flags& b) {
 
 struct Usage {
   std::string command;
-  Words operands;
+  Words operands;  ///< If the last ends in "...", it may be repeated.
   std::string description;
   Flags flags;
   Words examples;
@@ -46,6 +46,7 @@ class Arguments {
   Arguments(const Usage& usage, const Words& words);
 
   const std::string& operand(std::size_t index) const { return operands_.at(index); }
+  const Words& operands() const { return operands_; }
   bool has(const std::string& flag) const { return values_.count(flag) > 0; }
   const std::string& text(const std::string& flag) const;
 
@@ -59,6 +60,9 @@ class Arguments {
 
   /// The file that `flag` names, if it is given, after checking that it can be written and is no input or other output.
   std::optional<std::filesystem::path> output(const std::string& flag) const;
+
+  /// The folder that `flag` names, after making it and checking that `files` in it can be written and are no inputs.
+  std::filesystem::path folder(const std::string& flag, const Words& files) const;
 
   /// A shell command that repeats this run.
   const std::string& commandLine() const { return command_line_; }

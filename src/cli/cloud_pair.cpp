@@ -55,6 +55,15 @@ std::string describeChannels(Words names) {
   return names.empty() ? "none" : joined(names, ", ");
 }
 
+void requireChannels(const std::string& path, const io::CloudFile& file, const Words& names) {
+  const Words missing = without(names, detail::channelNames(file.view(names)));
+  if (missing.empty()) return;
+  Words fields;
+  for (const io::Field& field : file.fields) fields.push_back(field.name);
+  throw io::FileError(
+      path, "it has no " + describeChannels(missing) + " for --channels; its fields are " + joined(fields, ", "));
+}
+
 Flags CloudPair::flags() {
   return Flags{{"guess", "FILE", "the starting pose: a 4x4 or 3x4 matrix, or x y z qx qy qz qw"},
                {"reference", "FILE", "the true pose, only to print the error"},
@@ -81,18 +90,7 @@ CloudPair::CloudPair(const Arguments& arguments)
     views_[k] = files_[k].view(options_.channels.names);
     if (ignoresChannels(arguments)) views_[k].channels.clear();
   }
-  checkChannels();
-}
-
-void CloudPair::checkChannels() const {
-  for (int k = 0; k < 2; ++k) {
-    const Words missing = without(options_.channels.names, detail::channelNames(views_[k]));
-    if (missing.empty()) continue;
-    Words fields;
-    for (const io::Field& field : files_[k].fields) fields.push_back(field.name);
-    throw io::FileError(paths_[k], "it has no " + describeChannels(missing) + " for --channels; its fields are " +
-                                       joined(fields, ", "));
-  }
+  for (int k = 0; k < 2; ++k) requireChannels(paths_[k], files_[k], options_.channels.names);
 }
 
 Words CloudPair::sharedChannels() const {

@@ -36,7 +36,6 @@ class CloudPair {
   Words notes(const Result& result, Method method) const;
 
  private:
-  void checkChannels() const;
   Words sharedChannels() const;
   Options optionsFor(Method method) const;
 
@@ -49,5 +48,8 @@ class CloudPair {
 
 /// "colour, intensity" for red, green, blue and intensity.
 std::string describeChannels(Words names);
+
+/// Throws a FileError that lists the file's fields, unless it has all of these channels.
+void requireChannels(const std::string& path, const io::CloudFile& file, const Words& names);
 
 }  // namespace mcreg::cli

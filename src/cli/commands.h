@@ -9,6 +9,7 @@ enum ExitCode { kTrusted = 0, kNotTrusted = 1, kBadInput = 2 };
 // Each takes the words after its name, and throws on bad usage or input.
 ExitCode runAlign(const Words& words);
 ExitCode runCompare(const Words& words);
+ExitCode runMerge(const Words& words);
 ExitCode runGround(const Words& words);
 ExitCode runInfo(const Words& words);
 ExitCode runOdometry(const Words& words);

@@ -29,6 +29,7 @@ ExitCode lacksSlam(const Words& /*words*/) { throw std::invalid_argument(std::st
 constexpr Command kCommands[] = {
     {"align", "find the motion between two clouds, and say whether to trust it", runAlign},
     {"compare", "run every method that applies to two clouds", runCompare},
+    {"merge", "bring many scans of one site or object together, from any poses", runMerge},
     {"ground", "label a LiDAR scan as ground, obstacles and overhangs", runGround},
     {"info", "show a cloud's fields, extent and what would be used", runInfo},
 #ifdef MCREG_HAS_SLAM

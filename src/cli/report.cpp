@@ -34,12 +34,11 @@ Rgb toBytes(const Eigen::Vector3f& color) {
 
 }  // namespace
 
-ChannelCloud thinned(const CloudView& cloud) {
-  constexpr std::size_t kMostPoints = 150000;
+ChannelCloud thinned(const CloudView& cloud, std::size_t most_points) {
   const detail::Extent extent = detail::measureExtent(cloud);
   for (double voxel = std::max(extent.radius / 200, 1e-9);; voxel *= 1.5) {
     ChannelCloud points = detail::downsample(cloud, voxel, extent.center).cloud;
-    if (points.size() <= kMostPoints) return points;
+    if (points.size() <= std::max<std::size_t>(most_points, 64)) return points;
   }
 }
 

@@ -22,7 +22,7 @@ struct Coloring {
 };
 
 /// A cloud cut down to what a page can show.
-ChannelCloud thinned(const CloudView& cloud);
+ChannelCloud thinned(const CloudView& cloud, std::size_t most_points = 150000);
 Points positionsOf(const CloudView& cloud, const Eigen::Matrix4d& pose = Eigen::Matrix4d::Identity());
 /// Blue through yellow to red, as `value` goes from 0 to 1.
 Rgb heat(double value);

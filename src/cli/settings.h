@@ -12,6 +12,7 @@ std::vector<Method> allMethods();
 
 Flag methodFlag();
 inline const Flag kReportFlag = {"report", "FILE.html", "write a page that shows the result, and works offline"};
+inline const Flag kOutFlag = {"out", "DIR", "where to write; it is made if need be"};
 inline const Flag kJsonFlag = {"json", nullptr, "print one JSON object, and nothing else, on standard output"};
 inline const Flag kThreadsFlag = {"threads", "N", "default: all cores; the result does not depend on it"};
 

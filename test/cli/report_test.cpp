@@ -68,5 +68,14 @@ TEST_F(Report, ComparisonGroundAndSequenceShowTheirParts) {
                                        HasSubstr("Drivability")));
 }
 
+TEST_F(Report, AMergeShowsItsScansItsGraphAndWhatIsLeftOut) {
+  saveDrive(3);
+  save("<img src=x>.pcd", roomPair().source);
+  ASSERT_EQ(run("merge drive/*.pcd '<img src=x>.pcd' --out out --report merge.html").code, 1);
+  EXPECT_THAT(open("merge.html"),
+              AllOf(HasSubstr("3 of 4 scans placed"), HasSubstr("middles of the scans"), HasSubstr("graph edges"),
+                    HasSubstr("Left out"), Not(HasSubstr("pictures: 1.")), Not(HasSubstr("<img"))));
+}
+
 }  // namespace
 }  // namespace mcreg::test

@@ -5,7 +5,7 @@
 #include <memory>
 
 namespace mcreg::detail {
-class VoxelGrid;
+class MapGrid;
 }
 
 namespace mcreg::slam {
@@ -27,9 +27,7 @@ class PointMap {
 
  private:
   double voxel_;
-  Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
-  std::vector<std::string> names_;
-  std::unique_ptr<detail::VoxelGrid> grid_;
+  std::unique_ptr<detail::MapGrid> grid_;
 };
 
 }  // namespace mcreg::slam

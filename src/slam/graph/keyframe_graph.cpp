@@ -1,27 +1,8 @@
 #include "slam/graph/keyframe_graph.h"
 
-#include <Eigen/Cholesky>
+#include "core/g2o_information.h"
 
 namespace mcreg::detail {
-namespace {
-
-/// g2o's error is the translation, then half the rotation vector (in SE(2) the whole angle), in the measurement's axes.
-Matrix6d informationOf(const UncertainPose& measured, bool planar) {
-  const Eigen::Matrix3d into_measurement = measured.pose.linear().transpose();
-  Matrix6d change = Matrix6d::Zero();
-  change.topRightCorner<3, 3>() = into_measurement;
-  change.bottomLeftCorner<3, 3>() = into_measurement / (planar ? 1 : 2);
-  Matrix6d covariance = change * measured.covariance * change.transpose();
-  Matrix6d kept = Matrix6d::Identity();
-  for (int k = 2; planar && k < 5; ++k) {
-    covariance.row(k).setZero(), covariance.col(k).setZero();
-    covariance(k, k) = 1, kept(k, k) = 0;
-  }
-  const Matrix6d information = covariance.ldlt().solve(kept);
-  return (information + information.transpose()) / 2;
-}
-
-}  // namespace
 
 std::size_t KeyframeGraph::addVertex(int id, const Keyframe& keyframe, const Pose& pose) {
   keyframes_.push_back(keyframe);
@@ -37,7 +18,8 @@ void KeyframeGraph::addEdge(std::size_t from, std::size_t to, const UncertainPos
   const Scan& scan = *keyframes_[to].scan;
   edge.covariance.diagonal().head<3>().array() += square(0.1 * scan.voxel / std::max(scan.extent.radius, scan.voxel));
   edge.covariance.diagonal().tail<3>().array() += square(0.1 * scan.voxel);
-  graph_.edges.push_back({from, to, edge.pose.matrix(), informationOf(edge, graph_.planar), closure});
+  graph_.edges.push_back(
+      {from, to, edge.pose.matrix(), g2oInformation(edge.pose, edge.covariance, graph_.planar), closure});
   joined_.insert(std::minmax(from, to));
 }
 

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <mcreg/core/channel_cloud.h>
+#include <mcreg/core/result.h>
+#include <mcreg/methods/options.h>
+
+#include <functional>
+
+namespace mcreg {
+
+/// Many scans in one frame: that of the first scan in the largest group that fits together.
+struct MergeResult {
+  /// What became of a scan.
+  struct Placement {
+    Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Into the common frame; the identity if it is left out.
+    Status status = Status::NotRun;                      ///< Ok, or why it is left out.
+    std::string message;                                 ///< The status in words.
+    bool trusted = false;                                ///< The status is Ok, and the scan is in the map.
+  };
+  /// A trusted registration of two placed scans that the others do not contradict.
+  struct Edge {
+    std::size_t source = 0;                                   ///< An index into `scans`.
+    std::size_t target = 0;                                   ///< An index into `scans`.
+    Eigen::Matrix4d transform = Eigen::Matrix4d::Identity();  ///< As in Result.
+    Matrix6d covariance = Matrix6d::Zero();                   ///< As in Result.
+  };
+
+  std::vector<Placement> scans;   ///< In the order given.
+  std::vector<Edge> edges;        ///< What holds them together.
+  ChannelCloud map;               ///< The placed scans, with a point for each quarter of a voxel.
+  std::size_t registrations = 0;  ///< Pairs that were aligned.
+  std::size_t contradicted = 0;   ///< Trusted pairs that were dropped, because a cycle of others disagreed.
+};
+
+/// Is told, on the caller's thread, how many pairs have been aligned and how many are planned so far. It may throw, to
+/// end the merge.
+using MergeProgress = std::function<void(std::size_t done, std::size_t planned)>;
+
+/// Brings together any number of scans of one site or object, in any order and pose.
+///
+/// Throws std::invalid_argument on a setting that makes no sense, or that belongs to one pair: a prior or an attitude.
+MergeResult merge(const std::vector<CloudView>& scans, const Options& options = {}, const MergeProgress& progress = {});
+
+}  // namespace mcreg

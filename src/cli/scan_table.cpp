@@ -1,0 +1,24 @@
+#include "cli/scan_table.h"
+
+namespace mcreg::cli {
+namespace {
+
+std::string csvField(std::string text) {
+  if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+  if (text.find_first_of(",;\"\r\n\t") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
+}  // namespace
+
+std::string formatScanTable(const std::vector<ScanRow>& rows) {
+  std::string text = "name,status,trusted,message\n";
+  for (const ScanRow& row : rows)
+    text +=
+        csvField(row.name) + ',' + toString(row.status) + (row.trusted ? ",1," : ",0,") + csvField(row.message) + '\n';
+  return text;
+}
+
+}  // namespace mcreg::cli

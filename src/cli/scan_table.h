@@ -1,0 +1,17 @@
+#pragma once
+
+#include <mcreg/core/result.h>
+
+namespace mcreg::cli {
+
+struct ScanRow {
+  std::string name;
+  Status status;
+  bool trusted;
+  std::string message;
+};
+
+/// The text of scans.csv, by RFC 4180. A name that a spreadsheet would run as a formula gets an apostrophe in front.
+std::string formatScanTable(const std::vector<ScanRow>& rows);
+
+}  // namespace mcreg::cli
