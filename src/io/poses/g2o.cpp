@@ -29,7 +29,8 @@ class GraphReader {
         row_.fail(quote(tag) + " is not read: only poses in SE(2) or SE(3), the edges between them, and FIX");
       }
     }
-    if (graph_.vertices.empty()) throw FormatError("it is not a pose graph: it has no VERTEX_SE2 or VERTEX_SE3:QUAT");
+    if (!seen_pose_) throw FormatError("it is not a pose graph: it has no vertex or edge in SE(2) or SE(3)");
+    if (graph_.vertices.empty()) addVerticesOfEdges();
     for (slam::PoseGraph::Edge& edge : graph_.edges) edge.from = indexOf(edge.from), edge.to = indexOf(edge.to);
     for (const std::size_t id : fixed_) graph_.vertices[indexOf(id)].fixed = true;
     return std::move(graph_);
@@ -77,6 +78,15 @@ class GraphReader {
     const Vector6d values = mcreg::detail::eigenpairs(edge.information, 6).values;
     if (values[0] < -1e-5 * values[5]) row_.fail("its information matrix is not positive semidefinite");
     graph_.edges.push_back(edge);
+  }
+
+  /// For a file of edges alone: at the identity, in the order of their ids.
+  void addVerticesOfEdges() {
+    for (const slam::PoseGraph::Edge& edge : graph_.edges) indices_.insert({{edge.from, 0}, {edge.to, 0}});
+    for (auto& [id, index] : indices_) {
+      index = graph_.vertices.size();
+      graph_.vertices.push_back({static_cast<int>(id), Eigen::Matrix4d::Identity(), false});
+    }
   }
 
   std::size_t indexOf(std::size_t id) const {

@@ -5,6 +5,7 @@
 #include <ceres/rotation.h>
 
 #include "core/eigenpairs.h"
+#include "slam/graph/chordal.h"
 
 namespace mcreg::slam {
 namespace {
@@ -93,7 +94,6 @@ class Optimization {
   /// Huber's loss first, which lets a true closure pull in a long drift; then Cauchy's, which lets go of a false one.
   GraphSummary run() {
     GraphSummary summary;
-    summary.initial_chi2 = chi2();
     solve(summary);
     for (ceres::LossFunctionWrapper* loss : losses_)
       loss->Reset(new ceres::CauchyLoss(kRobustWidth), ceres::TAKE_OWNERSHIP);
@@ -101,6 +101,9 @@ class Optimization {
     summary.final_chi2 = chi2();
     return summary;
   }
+
+  double chi2() { return evaluate(/*with_losses=*/false); }
+  double robustCost() { return evaluate(/*with_losses=*/true); }
 
   Eigen::Matrix4d pose(std::size_t i) const {
     const Vector6d& state = states_[i];
@@ -130,9 +133,9 @@ class Optimization {
                               states_[edge.to].data());
   }
 
-  double chi2() {
+  double evaluate(bool with_losses) {
     ceres::Problem::EvaluateOptions options;
-    options.apply_loss_function = false;
+    options.apply_loss_function = with_losses;
     double half = HUGE_VAL;
     problem_.Evaluate(options, &half, nullptr, nullptr, nullptr);
     return 2 * half;
@@ -172,8 +175,11 @@ GraphSummary optimize(PoseGraph& graph) {
   for (const PoseGraph::Vertex& vertex : graph.vertices)
     detail::require(vertex.pose.allFinite(), "a vertex must be finite");
   if (graph.edges.empty()) return {0, 0, 0, true};
-  Optimization optimization(graph);
-  const GraphSummary summary = optimization.run();
+  Optimization given(graph), fresh(detail::chordalStart(graph));
+  const double initial_chi2 = given.chi2();
+  Optimization& optimization = fresh.robustCost() < given.robustCost() ? fresh : given;
+  GraphSummary summary = optimization.run();
+  summary.initial_chi2 = initial_chi2;
   for (std::size_t i = 0; i < graph.vertices.size(); ++i) graph.vertices[i].pose = optimization.pose(i);
   return summary;
 }

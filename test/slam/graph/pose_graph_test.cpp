@@ -65,6 +65,22 @@ TEST_P(Ring, AFalseClosureDoesNotBendTheMapUnlessItIsBelieved) {
   EXPECT_GT(error(), 5);
 }
 
+TEST_P(Ring, ReachesTheSameOptimumFromVerticesThatSayNothing) {
+  close(0, 59, truth_[59], false);
+  graph_.vertices[20].fixed = true;
+  graph_.vertices.push_back({60, sim::pose(7, 0, 0).matrix()});  // On its own.
+  PoseGraph good = graph_;
+  const double optimum = slam::optimize(good).final_chi2;
+  for (std::size_t i = 0; i < 60; ++i) {
+    if (i != 20) graph_.vertices[i].pose.setIdentity();
+  }
+  const slam::GraphSummary summary = slam::optimize(graph_);
+  EXPECT_GT(summary.initial_chi2, 1000 * optimum);
+  EXPECT_NEAR(summary.final_chi2, optimum, 1e-3 * optimum);
+  for (std::size_t i = 0; i <= 60; ++i)
+    EXPECT_TRUE(isNear(graph_.vertices[i].pose, Pose(good.vertices[i].pose), 0.01, 0.05));
+}
+
 TEST(PoseGraph, ChiSquareFollowsG2o) {
   // The error is 0.3 along the measurement's own -y, and a turn of 20 degrees: whole in SE(2), a quaternion in SE(3).
   PoseGraph graph{true,
