@@ -165,26 +165,4 @@ CloudView CloudFile::view(const std::vector<std::string>& extra) const {
   return view;
 }
 
-std::optional<Column> CloudFile::pointTimes() const {
-  const Field* field = detail::findField(*this, "time");
-  if (field == nullptr) return std::nullopt;
-  Column column = detail::columnOf(*this, *field);
-  const CloudView points = view();
-  double first = HUGE_VAL, last = -HUGE_VAL;
-  for (std::size_t i = 0; i < points.size; ++i) {
-    const double time = detail::valueAt(column, i);
-    if (std::isfinite(time) && mcreg::detail::isValid(mcreg::detail::positionAt(points, i)))
-      first = std::min(first, time), last = std::max(last, time);
-  }
-  // A sweep takes from a few milliseconds to under a second, which tells seconds from milli-, micro- and nanoseconds.
-  // Times that span exactly 1 are shares of a sweep of unknown length.
-  for (int unit = 0; unit < 4; ++unit, column.scale /= 1000) {
-    const double seconds = (last - first) * column.scale;
-    if (seconds < 0.002 || seconds > 0.9) continue;
-    column.offset = -(first + last) / 2 * column.scale;
-    return column;
-  }
-  return std::nullopt;
-}
-
 }  // namespace mcreg::io

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "io/clouds/sweep.h"
 #include "io/recordings/parsers.h"
+#include "io/recordings/stamps.h"
 
 namespace mcreg::io {
 namespace {
@@ -59,6 +61,17 @@ std::vector<detail::Stamped> readList(const fs::path& path) {
       detail::parseFile(path, [](std::string_view bytes) { return detail::parseStamps(bytes, true); });
   std::stable_sort(list.begin(), list.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
   return list;
+}
+
+/// The length of a sweep: the usual step between the scans about `scan`, unless they were thinned to keyframes.
+double periodAt(const Sequence& sequence, std::size_t scan) {
+  constexpr std::size_t kAround = 10;
+  constexpr double kLongestPeriod = 0.25;
+  std::vector<double> steps;
+  for (std::size_t i = std::max(scan, kAround + 1) - kAround; i < std::min(scan + kAround, sequence.size()); ++i)
+    steps.push_back(sequence.time(i) - sequence.time(i - 1));
+  const double step = mcreg::detail::median(steps);
+  return step > 0 && step < kLongestPeriod ? step : kAssumedPeriod;
 }
 
 bool exists(const fs::path& path) {
@@ -123,16 +136,22 @@ void Sequence::listDepthPictures(const fs::path& folder) {
 }
 
 void Sequence::listClouds(const fs::path& folder, const fs::path& times) {
-  for (const fs::path& path : cloudsIn(folder))
-    entries_.push_back({path, {}, kAssumedPeriod * static_cast<double>(entries_.size())});
+  const std::vector<fs::path> paths = cloudsIn(folder);
+  const std::vector<double> named = detail::stampsInNames(paths);
+  for (std::size_t i = 0; i < paths.size(); ++i)
+    entries_.push_back({paths[i], {}, named.empty() ? kAssumedPeriod * static_cast<double>(i) : named[i]});
+  std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) { return a.time < b.time; });
   if (!io::exists(times)) return;
-  const auto stamps =
-      detail::parseFile(times, [](std::string_view bytes) { return detail::parseStamps(bytes, false); });
+  std::vector<double> stamps;
+  for (const detail::Stamped& stamp :
+       detail::parseFile(times, [](std::string_view bytes) { return detail::parseStamps(bytes, false); }))
+    stamps.push_back(stamp.time);
   if (stamps.size() < entries_.size()) {
     throw FileError(
         times, "it has " + std::to_string(stamps.size()) + " times for " + std::to_string(entries_.size()) + " scans");
   }
-  for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i].time = stamps[i].time;
+  stamps = detail::inSeconds(std::move(stamps));
+  for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i].time = stamps[i];
 }
 
 void Sequence::addPictures(const fs::path& folder) {
@@ -163,6 +182,7 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
   struct Memory {
     CloudFile file;
     ChannelCloud cloud;
+    std::vector<float> times;
   };
   const Entry& entry = entries_.at(i);
   const auto memory = std::make_shared<Memory>();
@@ -179,7 +199,8 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
   } else {
     memory->file = readCloud(entry.points);
     loaded.frame.cloud = memory->file.view(options_.fields);
-    loaded.frame.point_times = memory->file.pointTimes();
+    memory->times = detail::sweepTimes(memory->file, periodAt(*this, i));
+    if (!memory->times.empty()) loaded.frame.point_times = Column::of(memory->times.data());
     if (picture) memory->cloud = colorScan(loaded.frame.cloud, *picture, *projection_);
   }
   if (depth_ || picture) loaded.frame.cloud = memory->cloud.view();
