@@ -17,10 +17,11 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
           "\nDIR is TUM RGB-D (depth.txt), KITTI odometry (velodyne/) or a folder of clouds. Ctrl-C writes what there "
           "is.\n"
           "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
-      Flags{{"out", "DIR", "where to write; it is made if need be"},
+      Flags{kOutFlag,
             methodFlag(),
             {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
             kReportFlag,
+            kJsonFlag,
             {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures; default: camera.txt, and 5000 units a metre"},
             {"max-depth", "METRES", "leave out depths beyond this"},
             {"map-size", "N", "keyframes in the local map; 0 aligns scan to scan; default: 6"}} +
@@ -33,8 +34,9 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
 
 ExitCode runOdometry(const Words& words) {
   const Arguments arguments(
-      sequenceUsage("odometry",
-                    "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt and map.pcd.", {}),
+      sequenceUsage(
+          "odometry",
+          "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt, scans.csv and map.pcd.", {}),
       words);
   const SequenceJob job(arguments);
   slam::Odometry odometry(job.odometry());
@@ -53,8 +55,8 @@ ExitCode runSlam(const Words& words) {
                      {"max-keyframe-distance", "M", "one is forced this far from the last; default: from the data"}};
   const Arguments arguments(
       sequenceUsage("slam",
-                    "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, map.pcd, "
-                    "graph.g2o and, for a LiDAR\nthat sees the ground, drivability.pgm and .yaml.",
+                    "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, scans.csv, map.pcd,\n"
+                    "graph.g2o and, for a LiDAR that sees the ground, drivability.pgm and .yaml.",
                     own),
       words);
   slam::SlamOptions options;

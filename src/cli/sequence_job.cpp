@@ -47,14 +47,8 @@ SequenceJob::SequenceJob(const Arguments& arguments)
       folder_(arguments.text("out")),
       sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
   if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
+  arguments.folder("out", {"poses_kitti.txt", "poses_tum.txt", "map.pcd", "scans.csv"});
   std::error_code error;
-  fs::create_directories(folder_, error);
-  if (error) throw io::FileError(folder_, "cannot make the folder: " + error.message());
-  for (const char* name : {"poses_kitti.txt", "poses_tum.txt", "map.pcd"}) {
-    io::detail::checkWritable(folder_ / name);
-    if (reference_ && fs::equivalent(folder_ / name, arguments.text("reference"), error))
-      throw io::FileError(folder_ / name, "--out would overwrite the reference");
-  }
   if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
     throw io::FileError(folder_, "--out must not be the folder that holds the scans");
   report_path_ = arguments.output("report");
@@ -75,6 +69,8 @@ SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::F
     run.trajectory.poses.push_back(estimate.pose);
     run.trajectory.times.push_back(sequence_.time(i));
     run.keyframes += estimate.keyframe ? 1 : 0;
+    run.rows.push_back({sequence_.path(i).filename().string(), problem.empty() ? estimate.status : Status::InvalidInput,
+                        estimate.trusted, problem.empty() ? estimate.message : problem});
     if (!estimate.trusted) {
       run.doubted.emplace_back(i, problem.empty() ? sequence_.path(i).string() + ": " + estimate.message : problem);
       progress.clear();
@@ -106,6 +102,7 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   outputs.push_back({folder_ / "poses_kitti.txt", io::formatKitti(run.trajectory)});
   outputs.push_back({folder_ / "poses_tum.txt", io::formatTum(run.trajectory)});
   outputs.push_back(io::encodeCloud(folder_ / "map.pcd", io::toCloudFile(run.map)));
+  outputs.push_back({folder_ / "scans.csv", formatScanTable(run.rows)});
   if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
   if (report_path_) {
     Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
@@ -116,9 +113,21 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   }
   io::writeFiles(outputs);
 
-  for (const io::Output& output : outputs) facts.push_back({"Wrote", output.path.string()});
-  std::cout << highlighted(verdict, complete && run.doubted.empty()) << ".\n\n";
-  printRows(facts);
+  Words written;
+  for (const io::Output& output : outputs) facts.push_back({"Wrote", written.emplace_back(output.path.string())});
+  if (arguments_.has("json")) {
+    std::cout << dump({{"scans", scans},
+                       {"trusted_scans", scans - run.doubted.size()},
+                       {"keyframes", run.keyframes},
+                       {"complete", complete},
+                       {"map_points", run.map.size()},
+                       {"time_ms", 1000 * run.seconds},
+                       {"files", written}})
+              << '\n';
+  } else {
+    std::cout << highlighted(verdict, complete && run.doubted.empty()) << ".\n\n";
+    printRows(facts);
+  }
   return complete && 2 * run.doubted.size() <= scans ? kTrusted : kNotTrusted;
 }
 

@@ -4,6 +4,7 @@
 #include <mcreg/slam/pose_graph.h>
 
 #include "cli/report.h"
+#include "cli/scan_table.h"
 
 namespace mcreg::cli {
 
@@ -11,6 +12,7 @@ namespace mcreg::cli {
 struct SequenceRun {
   io::Trajectory trajectory;
   std::vector<std::pair<std::size_t, std::string>> doubted;  ///< Scans that were bridged, and why.
+  std::vector<ScanRow> rows;
   std::size_t keyframes = 0;
   double seconds = 0;  ///< Reading files aside.
   ChannelCloud map;

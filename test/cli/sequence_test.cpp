@@ -25,11 +25,26 @@ TEST_F(Command, SlamWritesEverythingAndTheReferenceChangesNothing) {
   EXPECT_EQ(read("c/poses_kitti.txt"), read("a/b/poses_kitti.txt"));
 }
 
+TEST_F(Command, AGraphOfEdgesAloneGetsItsVertices) {
+  std::string square;
+  for (const char* ids : {"9 4", "7 8", "4 7", "8 9"})
+    square += std::string("EDGE_SE2 ") + ids + " 2 0 1.5707963268 1 0 0 1 0 1\n";
+  write("square.g2o", square);
+  ASSERT_EQ(run("graph square.g2o --out out.g2o").code, 0);
+  const slam::PoseGraph graph = io::readG2o(folder_ / "out.g2o");
+  EXPECT_EQ(graph.vertices.at(0).id, 4);
+  EXPECT_TRUE(isNear(graph.vertices.at(2).pose, sim::pose(2, 2, 0, 180), 1e-6, 1e-4));
+}
+
 TEST_F(Command, ACorruptScanIsNamedAndSkipped) {
   saveDrive(8);
   write("drive/scan5.pcd", read("drive/scan5.pcd").substr(0, 5000));
-  const Outcome outcome = run("odometry drive --out out");
+  const Outcome outcome = run("odometry drive --out out --json");
   EXPECT_EQ(outcome.code, 0);
+  EXPECT_EQ(outcome.json().at("scans"), 8);
+  EXPECT_EQ(outcome.json().at("trusted_scans"), 7);
+  EXPECT_THAT(read("out/scans.csv"),
+              testing::AllOf(HasSubstr("\nscan4.pcd,ok,1,"), HasSubstr("\nscan5.pcd,invalid_input,0,")));
   EXPECT_THAT(outcome.errors, testing::AllOf(HasSubstr("scan5.pcd"), HasSubstr("truncated")));
   const io::Trajectory found = io::readTrajectory(folder_ / "out/poses_kitti.txt");
   for (int i = 0; i < 8; ++i) EXPECT_TRUE(isNear(found.poses.at(i), sim::pose(i, 0, 0), 0.03, 0.1));
