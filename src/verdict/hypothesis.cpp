@@ -35,7 +35,8 @@ bool beatsChance(const ScanPair& pair, const Hypothesis& hypothesis, double dist
     if (std::min(pair.source.extent.radius, pair.target.extent.radius) < kLeastRadiusAnywhere * pair.voxel(0))
       return false;
     if (evidence.near_points < kLeastPointsAnywhere && evidence.overlap < kAmpleOverlap) return false;
-    if (prominence(hypothesis) > kLeastProminence) return true;
+    // Odds beyond ample mostly mean that there was little to contradict.
+    if (prominence(hypothesis) * std::min(1.0, kAmpleOdds / hypothesis.verdict.odds) > kLeastProminence) return true;
     if (distance > kBesideTheStart) return false;
   }
   return hypothesis.verdict.odds >= kLeastOdds + (kLeastOddsAfar - kLeastOdds) * std::min(distance, 1.0);

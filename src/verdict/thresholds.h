@@ -29,11 +29,11 @@ inline constexpr double kLeastOdds = 1;             ///< At the start; ...
 inline constexpr double kLeastOddsAfar = 2.3;       ///< ... rising to this, a scene's radius from it.
 inline constexpr double kTellingViolations = 0.04;  ///< So many refute a pose even if it is degenerate.
 
-// After a search of all poses. Set on 300 pairs that overlap, and 1,500 of different rooms.
+// After a search of all poses. Set on 300 pairs that overlap, and 2,100 of different rooms.
 inline constexpr double kElsewhere = 8;           ///< Voxels from a pose, beyond which another is a runner-up.
 inline constexpr double kRunnerUpFloor = 0.003;   ///< A score.
 inline constexpr double kViolationScale = 0.035;  ///< So many violations divide the prominence by e.
-inline constexpr double kLeastProminence = 0.08;  ///< For a pose that is not beside the start.
+inline constexpr double kLeastProminence = 0.06;  ///< For a pose that is not beside the start.
 inline constexpr double kBesideTheStart = 0.5;    ///< Radii.
 inline constexpr double kLeastPointsAnywhere =
     150;  ///< Near points, if the overlap is small. A corner of a 2-D scan has 70.
