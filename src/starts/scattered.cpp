@@ -1,18 +1,10 @@
 #include "starts/scattered.h"
 
+#include "core/scatter.h"
 #include "methods/stages.h"
 
 namespace mcreg::detail {
 namespace {
-
-/// Point `index` of a sequence that fills the cube [-1, 1]⁶ evenly however early it is cut off: multiples of the
-/// powers of 1 / φ₆, where φ₆⁷ = φ₆ + 1.
-Vector6d scatter(int index) {
-  constexpr double kPhi = 1.1127756842787055;
-  Vector6d point;
-  for (int k = 0; k < 6; ++k) point[k] = 2 * std::fmod(0.5 + (index + 1) * std::pow(kPhi, -(k + 1)), 1.0) - 1;
-  return point;
-}
 
 /// A start up to 1.75 radii and 30° from the guess on each free axis: about as far as the clouds can still overlap.
 /// The nearer ones come first.

@@ -3,7 +3,7 @@
 #include <mcreg/optimizer/uncertainty.h>
 
 #include "methods/method.h"
-#include "verdict/spectrum.h"
+#include "optimizer/spectrum.h"
 #include "verdict/thresholds.h"
 
 namespace mcreg::detail {

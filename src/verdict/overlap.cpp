@@ -1,6 +1,6 @@
 #include "verdict/overlap.h"
 
-#include "verdict/motion_sum.h"
+#include "optimizer/motion_sum.h"
 #include "verdict/regional_count.h"
 
 namespace mcreg::detail {

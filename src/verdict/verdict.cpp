@@ -1,6 +1,6 @@
 #include "verdict/verdict.h"
 
-#include "verdict/spectrum.h"
+#include "optimizer/spectrum.h"
 #include "verdict/thresholds.h"
 
 namespace mcreg::detail {

@@ -14,6 +14,7 @@ using mcreg::detail::valueAt;
 struct Sweep {
   Column times;  ///< In seconds from the middle.
   double seconds;
+  double middle;  ///< On the points' own clock.
 };
 
 /// The first and last of the valid points' times, without strays: those farther from the bulk than it is long.
@@ -39,8 +40,8 @@ std::optional<Sweep> findSweep(const CloudFile& file, std::optional<double> peri
   const auto range = rangeOfTimes(file.view(), column);
   const double span = range.second - range.first;
   const auto inUnit = [&](double unit) {
-    Sweep sweep{column, span * unit};
-    sweep.times.scale *= unit, sweep.times.offset = -(range.first + range.second) / 2 * unit;
+    Sweep sweep{column, span * unit, (range.first + range.second) / 2 * unit};
+    sweep.times.scale *= unit, sweep.times.offset = -sweep.middle;
     return sweep;
   };
   if (period && range.first >= 0 && range.second <= 1 && span > 0.9) return inUnit(*period);
@@ -51,14 +52,21 @@ std::optional<Sweep> findSweep(const CloudFile& file, std::optional<double> peri
   return std::nullopt;
 }
 
+double middleAfter(double stamp, const Sweep& sweep, double period) {
+  if (std::abs(sweep.middle) <= sweep.seconds) return sweep.middle;
+  const double after = std::abs(sweep.middle) < std::abs(sweep.middle - stamp) ? sweep.middle : sweep.middle - stamp;
+  return std::abs(after) <= std::max(period, sweep.seconds) ? after : sweep.seconds / 2;
+}
+
 }  // namespace
 
-std::vector<float> sweepTimes(const CloudFile& file, double period) {
+std::vector<float> sweepTimes(const CloudFile& file, double stamp, double period) {
   const std::optional<Sweep> sweep = findSweep(file, period);
   std::vector<float> times(sweep ? file.size() : 0);
   for (std::size_t i = 0; sweep && i < times.size(); ++i) {
     const double time = valueAt(sweep->times, i);
-    times[i] = std::abs(time) <= sweep->seconds ? static_cast<float>(time) : mcreg::detail::kNaN;
+    times[i] = std::abs(time) <= sweep->seconds ? static_cast<float>(time + middleAfter(stamp, *sweep, period))
+                                                : mcreg::detail::kNaN;
   }
   return times;
 }

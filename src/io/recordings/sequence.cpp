@@ -199,7 +199,7 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
   } else {
     memory->file = readCloud(entry.points);
     loaded.frame.cloud = memory->file.view(options_.fields);
-    memory->times = detail::sweepTimes(memory->file, periodAt(*this, i));
+    memory->times = detail::sweepTimes(memory->file, entry.time, periodAt(*this, i));
     if (!memory->times.empty()) loaded.frame.point_times = Column::of(memory->times.data());
     if (picture) memory->cloud = colorScan(loaded.frame.cloud, *picture, *projection_);
   }

@@ -1,4 +1,4 @@
-#include "verdict/spectrum.h"
+#include "optimizer/spectrum.h"
 
 #include "core/eigenpairs.h"
 
