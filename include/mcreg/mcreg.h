@@ -9,6 +9,7 @@
 #include <mcreg/methods/align.h>
 #include <mcreg/methods/merge.h>
 #include <mcreg/segmentation/ground.h>
+#include <mcreg/slam/localizer.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 #include <mcreg/slam/trajectory_error.h>

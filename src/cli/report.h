@@ -11,8 +11,8 @@ namespace mcreg::cli {
 using Rgb = std::array<std::uint8_t, 3>;
 using Points = std::vector<Eigen::Vector3d>;
 
-inline constexpr Rgb kOrange = {240, 140, 30}, kBlue = {50, 140, 235}, kRed = {235, 60, 60}, kGreen = {60, 200, 110},
-                     kGrey = {150, 155, 165};
+inline constexpr Rgb kOrange = {240, 140, 30}, kPurple = {190, 90, 230}, kBlue = {50, 140, 235}, kRed = {235, 60, 60},
+                     kGreen = {60, 200, 110}, kGrey = {150, 155, 165};
 
 /// A way to colour a cloud: a colour for each point, or one for all.
 struct Coloring {

@@ -1,4 +1,7 @@
 // `odometry` and `slam`.
+#include <mcreg/core/extent.h>
+#include <mcreg/io/cloud_file.h>
+#include <mcreg/slam/localizer.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 
@@ -20,14 +23,35 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
       Flags{kOutFlag,
             methodFlag(),
             {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
+            {"wheels", "FILE", "wheel odometry in the sensor's axes: TUM poses, or a KITTI pose for each scan"},
+            {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
             kReportFlag,
             kJsonFlag,
             {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures; default: camera.txt, and 5000 units a metre"},
             {"max-depth", "METRES", "leave out depths beyond this"},
-            {"map-size", "N", "keyframes in the local map; 0 aligns scan to scan; default: 6"}} +
+            {"map-size", "N", "how long the local map lives, in keyframes; 0 aligns scan to scan; default: 6"}} +
           own + registrationFlags(),
       {"mcreg " + command + " kitti/sequences/00 --method gsicp --out result",
        "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
+}
+
+ExitCode localize(const Arguments& arguments, const SequenceJob& job) {
+  const io::CloudFile file = io::readCloud(arguments.text("map"));
+  const CloudView map = file.view(job.odometry().registration.channels.names);
+  if (detail::measureExtent(map).sampled < detail::kLeastPoints)
+    throw io::FileError(arguments.text("map"), "it has next to no valid points");
+  slam::Localizer localizer(map, job.odometry());
+  std::size_t early = 0;
+  SequenceRun run = job.stream([&](const slam::Frame& frame) {
+    slam::Estimate estimate = localizer.add(frame);
+    early += localizer.start() ? 0 : 1;
+    return estimate;
+  });
+  const Eigen::Matrix4d start = localizer.start().value_or(Eigen::Matrix4d::Identity());
+  for (std::size_t i = 0; i < early; ++i) run.trajectory.poses[i] = start * run.trajectory.poses[i];
+  run.map = thinned(map);
+  run.made_map = false;
+  return job.finish(run);
 }
 
 }  // namespace
@@ -39,11 +63,19 @@ ExitCode runOdometry(const Words& words) {
           "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt, scans.csv and map.pcd.", {}),
       words);
   const SequenceJob job(arguments);
+  if (arguments.has("map")) return localize(arguments, job);
   slam::Odometry odometry(job.odometry());
   std::optional<slam::PointMap> map;
+  std::size_t keyframes = 0;
   SequenceRun run = job.stream([&](const slam::Frame& frame) {
     slam::Estimate estimate = odometry.add(frame);
-    if (estimate.keyframe) (map ? *map : map.emplace(odometry.mapVoxel())).add(odometry.lastKeyframe(), estimate.pose);
+    if (!estimate.keyframe) return estimate;
+    // By its second keyframe, odometry has put right what a sliver or a skewed sweep made of the first.
+    if (++keyframes == 1 || (keyframes == 2 && job.odometry().map_size > 1)) {
+      map.emplace(odometry.mapVoxel()).add(odometry.localMap(), Eigen::Matrix4d::Identity());
+    } else {
+      map->add(odometry.lastKeyframe(), estimate.pose);
+    }
     return estimate;
   });
   run.map = map->cloud();
@@ -56,13 +88,14 @@ ExitCode runSlam(const Words& words) {
   const Arguments arguments(
       sequenceUsage("slam",
                     "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, scans.csv, map.pcd,\n"
-                    "graph.g2o and, for a LiDAR that sees the ground, drivability.pgm and .yaml.",
+                    "graph.g2o and, for a 2-D laser or a LiDAR that sees the ground, drivability.pgm and .yaml.",
                     own),
       words);
   slam::SlamOptions options;
   options.min_distance = arguments.length("min-keyframe-distance", 0);
   options.max_distance = arguments.length("max-keyframe-distance", 0);
   const SequenceJob job(arguments);
+  if (arguments.has("map")) return localize(arguments, job);
   options.odometry = job.odometry();
   options.drivability = !job.isDepthCamera();
   slam::Slam slam(options);

@@ -9,6 +9,7 @@
 
 #include "cli/settings.h"
 #include "cli/terminal.h"
+#include "cli/wheels.h"
 
 namespace mcreg::cli {
 namespace {
@@ -47,6 +48,7 @@ SequenceJob::SequenceJob(const Arguments& arguments)
       folder_(arguments.text("out")),
       sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
   if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
+  if (arguments.has("wheels")) wheel_motions_ = readWheelMotions(arguments.text("wheels"), sequence_);
   arguments.folder("out", {"poses_kitti.txt", "poses_tum.txt", "map.pcd", "scans.csv"});
   std::error_code error;
   if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
@@ -75,7 +77,7 @@ SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::F
       run.doubted.emplace_back(i, problem.empty() ? sequence_.path(i).string() + ": " + estimate.message : problem);
       progress.clear();
       printMessage(run.doubted.back().second +
-                   (problem.empty() ? "; not trusted, so its pose is predicted" : "; skipped, and its pose predicted"));
+                   (problem.empty() ? "; not trusted" : "; skipped, and its pose predicted"));
     }
     progress.show(i + 1);
   }
@@ -89,19 +91,20 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   const std::string verdict =
       std::to_string(scans - run.doubted.size()) + " of " + std::to_string(scans) + " scans trusted" +
       (complete ? "" : "; interrupted with " + std::to_string(sequence_.size() - scans) + " to go");
-  TextRows facts = {
-      {"Method", nameOf(odometry_.registration.method)},
-      {"Keyframes", std::to_string(run.keyframes) +
-                        (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) + " edges" : "")},
-      {"Map", std::to_string(run.map.size()) + " points"},
-      {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, reading aside"}};
+  TextRows facts = {{"Method", nameOf(odometry_.registration.method)},
+                    {"Keyframes", std::to_string(run.keyframes) +
+                                      (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) +
+                                                       " edges, " + std::to_string(run.closures()) + " of them closures"
+                                                 : "")},
+                    {"Map", run.made_map ? std::to_string(run.map.size()) + " points" : arguments_.text("map")},
+                    {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, reading aside"}};
   for (const Words& row : reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}) facts.push_back(row);
 
   std::vector<io::Output> outputs;
   if (!run.drivability.cells.empty()) outputs = io::encodeDrivability(folder_ / "drivability", run.drivability);
   outputs.push_back({folder_ / "poses_kitti.txt", io::formatKitti(run.trajectory)});
   outputs.push_back({folder_ / "poses_tum.txt", io::formatTum(run.trajectory)});
-  outputs.push_back(io::encodeCloud(folder_ / "map.pcd", io::toCloudFile(run.map)));
+  if (run.made_map) outputs.push_back(io::encodeCloud(folder_ / "map.pcd", io::toCloudFile(run.map)));
   outputs.push_back({folder_ / "scans.csv", formatScanTable(run.rows)});
   if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
   if (report_path_) {
@@ -120,7 +123,8 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
                        {"trusted_scans", scans - run.doubted.size()},
                        {"keyframes", run.keyframes},
                        {"complete", complete},
-                       {"map_points", run.map.size()},
+                       {"map_points", run.made_map ? run.map.size() : 0},
+                       {"closures", run.closures()},
                        {"time_ms", 1000 * run.seconds},
                        {"files", written}})
               << '\n';
@@ -139,6 +143,7 @@ io::Sequence::Loaded SequenceJob::read(std::size_t i, std::string& problem) cons
   } catch (const io::FileError& error) {
     problem = error.what();
   }
+  if (!wheel_motions_.empty()) scan.frame.wheel_motion = wheel_motions_[i];
   if (ignoresChannels(arguments_)) scan.frame.cloud.channels.clear();
   return scan;
 }

@@ -31,6 +31,7 @@ class SequenceJob {
   slam::OdometryOptions odometry_;
   std::filesystem::path folder_;
   io::Sequence sequence_;
+  std::vector<std::optional<Prior>> wheel_motions_;
   std::optional<io::Trajectory> reference_;
   std::optional<std::filesystem::path> report_path_;
   Words notes_;

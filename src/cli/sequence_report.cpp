@@ -46,11 +46,14 @@ void drawSequence(const SequenceRun& run, bool z_is_up, Report& report) {
   report.frame(map, z_is_up);
   report.addCloud(points, colorings);
 
-  Points path, edges, keyframes, doubted;
+  Points path, edges, closures, keyframes, doubted;
   for (std::size_t i = 1; i < run.trajectory.poses.size(); ++i) path.insert(path.end(), {position(i - 1), position(i)});
   if (run.graph) {
     for (const auto& vertex : run.graph->vertices) keyframes.push_back(position(vertex.id));
-    for (const auto& edge : run.graph->edges) edges.insert(edges.end(), {keyframes[edge.from], keyframes[edge.to]});
+    for (const auto& edge : run.graph->edges) {
+      Points& lines = edge.robust ? closures : edges;
+      lines.insert(lines.end(), {keyframes[edge.from], keyframes[edge.to]});
+    }
   }
   TextRows reasons;
   for (const auto& [scan, reason] : run.doubted) {
@@ -58,6 +61,7 @@ void drawSequence(const SequenceRun& run, bool z_is_up, Report& report) {
     reasons.push_back({std::to_string(scan), reason});
   }
   report.addLines("graph edges", edges, kGreen);
+  report.addLines("loop closures", closures, kPurple);
   report.addLines("trajectory", path, kOrange);
   report.addMarkers("keyframes", keyframes, kBlue);
   report.addMarkers("doubted scans", doubted, kRed);

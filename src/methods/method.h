@@ -15,12 +15,13 @@ enum class ChannelUse {
 /// What the rest of the library may know about a method.
 struct MethodTraits {
   ChannelUse channels = ChannelUse::Optional;
-  bool prefers_color = false;  ///< Unless channels are named, colour displaces all others.
-  bool matches_points = true;  ///< It has correspondences, so a gate and rejectors apply.
-  bool fits_shapes = true;     ///< Its cost has the surfaces' normals in it, ...
-  bool fits_channels = true;   ///< ... and a residual for the channels.
-  bool planar = false;         ///< It solves for x, y and yaw, between frames that it has levelled.
-  bool merges_maps = true;     ///< Several scans make a better target than the last one alone.
+  bool prefers_color = false;   ///< Unless channels are named, colour displaces all others.
+  bool matches_points = true;   ///< It has correspondences, so a gate and rejectors apply.
+  bool fits_shapes = true;      ///< Its cost has the surfaces' normals in it, ...
+  bool fits_channels = true;    ///< ... and a residual for the channels.
+  bool planar = false;          ///< It solves for x, y and yaw, between frames that it has levelled.
+  bool merges_maps = true;      ///< Several scans make a better target than the last one alone.
+  bool tracks_surfels = false;  ///< Odometry may keep its planes in a map of surfels, and ask it only where they slip.
 };
 
 /// A keyframe of a local map.
@@ -29,9 +30,10 @@ struct PlacedScan {
   Pose pose;  ///< Takes its cloud into the map's.
 };
 
-/// What a local map can be made from: the prepared keyframes, or their points in one cloud, made on request.
+/// What a local map can be made from: the prepared keyframes, or their points in one cloud, each made on request.
 struct MapParts {
-  std::vector<PlacedScan> scans;  ///< The last has the map's frame.
+  const Scan& last;  ///< It has the map's frame.
+  std::function<std::vector<PlacedScan>()> scans;
   std::function<ChannelCloud()> points;
 };
 

@@ -59,8 +59,7 @@ Scan prepareScan(const CloudView& cloud, const Extent& extent, double voxel, con
 
 Scan Algorithm::mergeMap(const MapParts& parts, const Options& options) const {
   const ChannelCloud points = parts.points();
-  return prepareScan(withChannels(points, options.channels.names), parts.scans.back().scan->extent, options.voxel,
-                     options);
+  return prepareScan(withChannels(points, options.channels.names), parts.last.extent, options.voxel, options);
 }
 
 }  // namespace mcreg::detail

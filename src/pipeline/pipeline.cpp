@@ -3,8 +3,10 @@
 #include "pipeline/contest.h"
 #include "pipeline/refine.h"
 #include "pipeline/result.h"
+#include "starts/features.h"
 #include "starts/probes.h"
 #include "starts/scattered.h"
+#include "verdict/free_space.h"
 
 namespace mcreg::detail {
 namespace {
@@ -74,6 +76,20 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
   Result result = makeResult(pair, winner);
   result.starts = starts;
   return result;
+}
+
+std::pair<Table, Table> describePoints(const Scan& scan) {
+  const auto features = featuresOf(scan, {scan.levels[0].voxel, /*oriented=*/false});
+  return {features->shape, features->paint};
+}
+
+double violationRatio(const Scan& source, const Scan& target, const Pose& pose) {
+  if (source.status != Status::Ok || target.status != Status::Ok) return 0;
+  const Surface &a = source.levels[0], &b = target.levels[0];
+  const Pose local = target.frame.inverse() * pose * source.frame;
+  const double count = findViolations(a, local, b, target.rays, 0, kEvidenceSample).count.total() +
+                       findViolations(b, local.inverse(), a, source.rays, 0, kEvidenceSample).count.total();
+  return count / static_cast<double>(a.size() + b.size());
 }
 
 }  // namespace mcreg::detail

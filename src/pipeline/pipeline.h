@@ -15,4 +15,12 @@ Freedom freedomOf(const Scan& source, const Scan& target, const Options& options
 Result alignScans(const Scan& source, const Scan& target, const Options& options, const Pose& guess,
                   const Hooks& hooks = {});
 
+/// Unit descriptors of the shape and of the paint around a scan's points, as the search of all poses matches them. They
+/// do not depend on the scan's pose. The second table is empty if no channel says anything.
+std::pair<Table, Table> describePoints(const Scan& scan);
+
+/// The share of two scans that stands where the other's sensor saw straight through, if `pose` takes the source into
+/// the target. 0 if neither knows its sensor.
+double violationRatio(const Scan& source, const Scan& target, const Pose& pose);
+
 }  // namespace mcreg::detail

@@ -17,15 +17,17 @@ struct Frame {
   std::optional<Prior> wheel_motion;  ///< The sensor's pose in its frame at the scan before, from wheel odometry.
   std::optional<Attitude> attitude;   ///< The sensor's tilt against gravity, from an IMU.
   double attitude_sigma = 0.01;       ///< Its standard deviation in radians.
+  /// From a gyroscope: its mean about `time`, in radians a second and the sensor's axes.
+  std::optional<Eigen::Vector3d> angular_rate{};
 };
 
 /// Where the sensor was for one scan.
 struct Estimate {
-  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Sensor into world.
+  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Sensor into world, at the frame's `time`.
   Matrix6d covariance = Matrix6d::Zero();              ///< As in Result, with the drift of odometry since the start.
   Status status = Status::Ok;                          ///< Of the registration.
   std::string message;                                 ///< The status in words.
-  bool trusted = true;    ///< If not, the pose is the filter's prediction, and the scan is in no map.
+  bool trusted = true;    ///< If not, the step from the scan before may be wrong; the pose is the best guess.
   bool keyframe = false;  ///< The scan became part of the map.
 };
 

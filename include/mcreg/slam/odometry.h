@@ -5,10 +5,6 @@
 
 #include <memory>
 
-namespace mcreg::detail {
-class Tracker;
-}
-
 namespace mcreg::slam {
 
 /// Settings of odometry.
@@ -40,7 +36,8 @@ class Odometry {
   double mapVoxel() const;
 
  private:
-  std::unique_ptr<detail::Tracker> tracker_;
+  class State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace mcreg::slam

@@ -106,8 +106,8 @@ class Gsicp final : public Algorithm {
 
   /// Each scan has its own ground, so their cells are merged, not their points.
   Scan mergeMap(const MapParts& parts, const Options& options) const override {
-    Scan map = *parts.scans.back().scan;
-    prepareCells(gridOfScans(parts.scans, map), options.cells, levelCount(), map);
+    Scan map = parts.last;
+    prepareCells(gridOfScans(parts.scans(), map), options.cells, levelCount(), map);
     return map;
   }
 

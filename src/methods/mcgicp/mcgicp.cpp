@@ -16,6 +16,7 @@ class Mcgicp final : public Algorithm {
     traits.prefers_color = preset_.channels == ChannelUse::Required;
     traits.fits_shapes = preset_.terms.metric == Metric::PlaneToPlane;
     traits.fits_channels = preset_.terms.channels == ChannelRole::SearchAndResidual;
+    traits.tracks_surfels = traits.fits_shapes && preset_.schedule.coarse_to_fine;
     return traits;
   }
 

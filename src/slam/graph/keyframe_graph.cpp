@@ -1,38 +1,69 @@
 #include "slam/graph/keyframe_graph.h"
 
+#include <queue>
+
 #include "core/g2o_information.h"
 
 namespace mcreg::detail {
 
-std::size_t KeyframeGraph::addVertex(int id, const Keyframe& keyframe, const Pose& pose) {
-  keyframes_.push_back(keyframe);
-  graph_.vertices.push_back({id, projected(frameOf(0).inverse() * pose * frameOf(size() - 1)).matrix(), false});
+double driftOf(const UncertainPose& motion, const Extent& extent) {
+  const Vector6d sigma = motion.covariance.diagonal().cwiseMax(0).cwiseSqrt();
+  // What a registration's noise adds is in the rate already; only doubt and free directions stand out from it.
+  const double doubt = std::max(0.0, displacement(sigma, extent.radius) - extent.radius / 20);
+  return kDriftRate * viewChange(motion.pose, extent) + doubt;
+}
+
+std::size_t KeyframeGraph::addVertex(int id, View& view, const Pose& pose, double mileage) {
+  vertices_.push_back(
+      {view.lightCopy(view.voxel()), graph_.planar ? view.scan()->frame : Pose::Identity(), mileage, {}});
+  graph_.vertices.push_back({id, projected(frame(0).inverse() * pose * frame(size() - 1)).matrix(), false});
   return size() - 1;
 }
 
 void KeyframeGraph::addEdge(std::size_t from, std::size_t to, const UncertainPose& measured, bool closure) {
   UncertainPose edge =
-      compose(compose({frameOf(from).inverse(), Matrix6d::Zero()}, measured), {frameOf(to), Matrix6d::Zero()});
+      compose(compose({frame(from).inverse(), Matrix6d::Zero()}, measured), {frame(to), Matrix6d::Zero()});
   edge.pose = projected(edge.pose);
+  const Extent& extent = view(to).extent();
+  const Matrix6d in_plane = (Vector6d() << 0, 0, 1, 1, 1, 0).finished().asDiagonal();
+  const double drift =
+      driftOf(graph_.planar ? UncertainPose{edge.pose, in_plane * edge.covariance * in_plane} : edge, extent);
   // Errors of calibration are shared by all scans, so no registration's covariance shows them: a tenth of a voxel.
-  const Scan& scan = *keyframes_[to].scan;
-  edge.covariance.diagonal().head<3>().array() += square(0.1 * scan.voxel / std::max(scan.extent.radius, scan.voxel));
-  edge.covariance.diagonal().tail<3>().array() += square(0.1 * scan.voxel);
+  const double voxel = view(to).voxel(), floor = 0.1 * voxel;
+  edge.covariance += isotropic(floor / std::max(extent.radius, voxel), floor);
   graph_.edges.push_back(
       {from, to, edge.pose.matrix(), g2oInformation(edge.pose, edge.covariance, graph_.planar), closure});
-  joined_.insert(std::minmax(from, to));
+  vertices_[from].links.push_back({drift, to}), vertices_[to].links.push_back({drift, from});
 }
 
-std::vector<KeyframeGraph::Neighbor> KeyframeGraph::nearest(const Pose& pose, std::size_t count) const {
-  std::vector<Neighbor> all;
-  all.reserve(size());
-  for (std::size_t i = 0; i < size(); ++i)
-    all.push_back({viewChange(this->pose(i).inverse() * pose, keyframes_[i].scan->extent), i});
-  const auto end = all.begin() + static_cast<std::ptrdiff_t>(std::min(count, all.size()));
-  std::partial_sort(all.begin(), end, all.end(), [](const Neighbor& a, const Neighbor& b) {
-    return std::pair(a.distance, a.index) < std::pair(b.distance, b.index);
-  });
-  return {all.begin(), end};
+bool KeyframeGraph::areJoined(std::size_t a, std::size_t b) const {
+  const std::vector<Neighbor>& links = vertices_[a].links;
+  return std::any_of(links.begin(), links.end(), [&](const Neighbor& link) { return link.index == b; });
+}
+
+std::vector<double> KeyframeGraph::driftFrom(std::size_t vertex, double limit) const {
+  using Reached = std::pair<double, std::size_t>;
+  std::vector<double> drifts(size(), HUGE_VAL);
+  std::priority_queue<Reached, std::vector<Reached>, std::greater<>> frontier;
+  for (frontier.emplace(0, vertex); !frontier.empty() && frontier.top().first <= limit;) {  // Dijkstra's.
+    const auto [drift, next] = frontier.top();
+    frontier.pop();
+    if (drift >= drifts[next]) continue;
+    drifts[next] = drift;
+    for (const Neighbor& link : vertices_[next].links) frontier.emplace(drift + link.distance, link.index);
+  }
+  return drifts;
+}
+
+KeyframeGraph::Neighbor KeyframeGraph::nearest(const Pose& pose) const {
+  Neighbor best{HUGE_VAL, 0};
+  for (std::size_t i = size(); i-- > 0;) {
+    const Pose other = this->pose(i);
+    if ((other.translation() - pose.translation()).norm() >= best.distance) continue;
+    const double distance = viewChange(other.inverse() * pose, view(i).extent());
+    if (distance < best.distance) best = {distance, i};
+  }
+  return best;
 }
 
 }  // namespace mcreg::detail

@@ -2,9 +2,9 @@
 
 #include <mcreg/slam/pose_graph.h>
 
-#include <set>
-
-#include "slam/tracking/tracker.h"
+#include "slam/thresholds.h"
+#include "slam/tracking/motion_filter.h"
+#include "slam/tracking/view.h"
 
 namespace mcreg::detail {
 
@@ -15,32 +15,48 @@ class KeyframeGraph {
   explicit KeyframeGraph(bool planar) { graph_.planar = planar; }
 
   const slam::PoseGraph& graph() const { return graph_; }
-  std::size_t size() const { return keyframes_.size(); }
-  const Keyframe& keyframe(std::size_t i) const { return keyframes_[i]; }
-  Pose pose(std::size_t i) const { return frameOf(0) * Pose(graph_.vertices[i].pose) * frameOf(i).inverse(); }
+  std::size_t size() const { return vertices_.size(); }
+  View& view(std::size_t i) const { return *vertices_[i].view; }
+  /// Takes the graph's frame of a keyframe into its sensor's.
+  const Pose& frame(std::size_t i) const { return vertices_[i].frame; }
+  Pose pose(std::size_t i) const { return frame(0) * Pose(graph_.vertices[i].pose) * frame(i).inverse(); }
+  /// The way travelled when it was taken, as viewChange() counts it.
+  double mileage(std::size_t i) const { return vertices_[i].mileage; }
 
-  std::size_t addVertex(int id, const Keyframe& keyframe, const Pose& pose);
+  std::size_t addVertex(int id, View& view, const Pose& pose, double mileage);
+  void replaceView(std::size_t i, View& view) { vertices_[i].view = view.lightCopy(view.voxel()); }
 
   /// `measured` is the pose of `to` in the frame of `from`. A `closure` may be false, so it gets the robust loss.
   void addEdge(std::size_t from, std::size_t to, const UncertainPose& measured, bool closure);
-  bool areJoined(std::size_t a, std::size_t b) const { return joined_.count(std::minmax(a, b)) > 0; }
+  bool areJoined(std::size_t a, std::size_t b) const;
+
+  /// How far each keyframe may be off against `vertex`: the least sum of the edges' errors on a path between them.
+  /// Infinite beyond `limit`.
+  std::vector<double> driftFrom(std::size_t vertex, double limit = HUGE_VAL) const;
 
   struct Neighbor {
     double distance;  ///< As viewChange() counts it.
     std::size_t index;
   };
-  /// Up to `count` keyframes, nearest to `pose` first.
-  std::vector<Neighbor> nearest(const Pose& pose, std::size_t count) const;
+  Neighbor nearest(const Pose& pose) const;
 
   slam::GraphSummary optimize() { return slam::optimize(graph_); }
 
  private:
-  Pose frameOf(std::size_t i) const { return graph_.planar ? keyframes_[i].scan->frame : Pose::Identity(); }
+  struct Vertex {
+    std::shared_ptr<View> view;
+    Pose frame;
+    double mileage;
+    std::vector<Neighbor> links;  ///< With each edge's error.
+  };
+
   Pose projected(const Pose& pose) const { return graph_.planar ? planarPart(pose) : pose; }
 
   slam::PoseGraph graph_;
-  std::vector<Keyframe> keyframes_;
-  std::set<std::pair<std::size_t, std::size_t>> joined_;
+  std::vector<Vertex> vertices_;
 };
+
+/// How far a measured motion may be off: by its covariance, or by what odometry drifts over it.
+double driftOf(const UncertainPose& motion, const Extent& extent);
 
 }  // namespace mcreg::detail

@@ -3,6 +3,7 @@
 #include <mcreg/search/downsample.h>
 #include <mcreg/segmentation/ground_model.h>
 
+#include "slam/maps/grid.h"
 #include "slam/maps/log_odds.h"
 
 namespace mcreg::detail {
@@ -40,25 +41,15 @@ void findOpenRanges(Terrain& terrain) {
 /// Log-odds of being blocked for each cell of a map, and what else has been seen there.
 class Canvas {
  public:
-  Canvas(const Eigen::AlignedBox2d& bounds, double cell) {
-    map_.resolution = cell;
-    map_.origin = (bounds.min() / cell).array().floor() * cell;
-    const Eigen::Vector2d size = ((bounds.max() - map_.origin) / cell).array().floor() + 1;
-    if (!(size.prod() <= 1 << 30))
-      throw std::length_error("the drivability map would have more than the limit of 2^30 cells");
-    map_.width = static_cast<std::size_t>(size.x());
-    map_.height = static_cast<std::size_t>(size.y());
-    map_.cells.assign(map_.width * map_.height, slam::Drivability::Unknown);
-    odds_.assign(map_.cells.size(), 0);
-    covered_.assign(map_.cells.size(), false);
-  }
+  Canvas(const Eigen::AlignedBox2d& bounds, double cell)
+      : map_(blankMap(bounds, cell)), odds_(map_.cells.size()), covered_(map_.cells.size()) {}
 
   /// A keyframe votes once for each cell: blocked if it holds an obstacle, else free if its ground was seen.
   void paint(const Terrain& terrain, const Eigen::Isometry2d& pose) {
     std::vector<std::size_t> blocked, open = openCells(terrain, pose);
-    for (const Eigen::Vector2f& p : terrain.ground) open.push_back(indexOf(pose * p.cast<double>()));
-    for (const Eigen::Vector2f& p : terrain.obstacles) blocked.push_back(indexOf(pose * p.cast<double>()));
-    for (const Eigen::Vector2f& p : terrain.overhangs) covered_[indexOf(pose * p.cast<double>())] = true;
+    for (const Eigen::Vector2f& p : terrain.ground) open.push_back(cellOf(map_, pose * p.cast<double>()));
+    for (const Eigen::Vector2f& p : terrain.obstacles) blocked.push_back(cellOf(map_, pose * p.cast<double>()));
+    for (const Eigen::Vector2f& p : terrain.overhangs) covered_[cellOf(map_, pose * p.cast<double>())] = true;
     for (std::vector<std::size_t>* cells : {&blocked, &open}) {
       std::sort(cells->begin(), cells->end());
       cells->erase(std::unique(cells->begin(), cells->end()), cells->end());
@@ -78,12 +69,6 @@ class Canvas {
   }
 
  private:
-  std::size_t indexOf(const Eigen::Vector2d& p) const {
-    const Eigen::Vector2d cell = ((p - map_.origin) / map_.resolution).cwiseMax(0);
-    return std::min(static_cast<std::size_t>(cell.y()), map_.height - 1) * map_.width +
-           std::min(static_cast<std::size_t>(cell.x()), map_.width - 1);
-  }
-
   void vote(std::size_t i, float evidence) {
     odds_[i] = updated(odds_[i], evidence);
     map_.cells[i] = odds_[i] > 0 ? slam::Drivability::Blocked : slam::Drivability::Free;
@@ -102,7 +87,7 @@ class Canvas {
       for (int x = -reach; x <= reach; ++x) {
         const Eigen::Vector2d centre = middle + cell * Eigen::Vector2d(x, y);
         const Eigen::Vector2f p = (to_keyframe * centre).cast<float>();
-        if (p.norm() < terrain.open_ranges[bearingOf(p)]) open.push_back(indexOf(centre));
+        if (p.norm() < terrain.open_ranges[bearingOf(p)]) open.push_back(cellOf(map_, centre));
       }
     }
     return open;

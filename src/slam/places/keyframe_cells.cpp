@@ -9,7 +9,7 @@ Discrepancy KeyframeCells::compare(const Scan& scan, const Pose& pose) {
 
 void KeyframeCells::forgetIfMoved() {
   for (std::size_t i = 0; i < mapped_poses_.size(); ++i) {
-    if (viewChange(mapped_poses_[i].inverse() * graph_.pose(i), graph_.keyframe(i).scan->extent) > edge_ / 2) {
+    if (viewChange(mapped_poses_[i].inverse() * graph_.pose(i), graph_.view(i).extent()) > edge_ / 2) {
       mapped_poses_.clear();
       cells_ = CellMap(edge_, planar());
       return;
@@ -18,14 +18,16 @@ void KeyframeCells::forgetIfMoved() {
 }
 
 Pose KeyframeCells::toMap(const Scan& scan, const Pose& pose) const {
-  return graph_.keyframe(0).scan->frame.inverse() * pose * scan.frame;
+  return graph_.frame(0).inverse() * pose * scan.frame;
 }
 
 void KeyframeCells::addNewKeyframes() {
   for (std::size_t i = mapped_poses_.size(); i < graph_.size(); ++i) {
-    const Scan& keyframe = *graph_.keyframe(i).scan;
+    const std::shared_ptr<View> view = graph_.view(i).lightCopy(graph_.view(i).voxel());
+    const Scan& keyframe = *view->scan();
     const Pose pose = toMap(keyframe, mapped_poses_.emplace_back(graph_.pose(i)));
-    cells_.integrate(algorithm_.mapPoints(keyframe), pose, pose * keyframe.frame.inverse().translation());
+    if (keyframe.status == Status::Ok)
+      cells_.integrate(algorithm_.mapPoints(keyframe), pose, pose * keyframe.frame.inverse().translation());
   }
 }
 

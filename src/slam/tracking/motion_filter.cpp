@@ -2,9 +2,15 @@
 
 #include <Eigen/Cholesky>
 
+#include "slam/thresholds.h"
 #include "slam/tracking/deskew.h"
 
 namespace mcreg::detail {
+namespace {
+
+constexpr double kGyroBias = 0.02;  // Radians a second: a MEMS gyroscope that nobody has calibrated.
+
+}  // namespace
 
 UncertainPose compose(const UncertainPose& a, const UncertainPose& b) {
   const Matrix6d carried = pivotShift(a.pose.linear() * b.pose.translation()), turned = axesChange(a.pose.linear());
@@ -19,6 +25,7 @@ UncertainPose invert(const UncertainPose& a) {
 MotionFilter::MotionFilter(double radius) {
   drift_ << Eigen::Vector3d::Constant(1), Eigen::Vector3d::Constant(radius * radius / 4);
   covariance_.bottomRightCorner<6, 6>() = (4 * drift_).asDiagonal();
+  least_drift_ = drift_ / 1000;
 }
 
 std::optional<Attitude> MotionFilter::attitude() const {
@@ -37,18 +44,31 @@ void MotionFilter::update(const Eigen::Matrix<double, 6, 12>& model, const Vecto
   covariance_ = kept * covariance_ * kept.transpose() + (gain * noise).lazyProduct(gain.transpose());
 }
 
-void MotionFilter::predict(double seconds, const std::optional<Prior>& wheel_motion) {
+void MotionFilter::start(const Pose& pose, const Vector6d& velocity) { pose_ = pose, velocity_ = velocity; }
+
+void MotionFilter::measureVelocity(const Vector6d& measured, const Matrix6d& noise, int count) {
+  covariance_.diagonal().segment(6, count) +=
+      1e4 * noise.diagonal().head(count) + (measured - velocity_).cwiseAbs2().head(count) * 1e4;
+  Eigen::Matrix<double, 6, 12> model = Eigen::Matrix<double, 6, 12>::Zero();
+  model.middleCols(6, count).topRows(count).setIdentity();
+  update(model, measured - velocity_, noise);
+}
+
+void MotionFilter::predict(double seconds, const std::optional<Prior>& wheel_motion,
+                           const std::optional<Eigen::Vector3d>& angular_rate) {
+  seconds_ = seconds, pose_before_ = pose_, velocity_before_ = velocity_;
   covariance_.diagonal().tail<6>() += seconds * drift_;
-  if (wheel_motion) {
-    Eigen::Matrix<double, 6, 12> model;
-    model << Matrix6d::Zero(), seconds * Matrix6d::Identity();
-    // The chord of a turn points halfway through it; the velocity points along its start.
-    const Pose motion = rigidPose(wheel_motion->pose);
-    const Eigen::Vector3d turn = rotationVector(motion.linear()), chord = motion.translation();
-    Vector6d measured;
-    measured << turn, chord - turn.cross(chord) / 2 + turn.cross(turn.cross(chord)) / 12;
-    update(model, measured - seconds * velocity_, wheel_motion->covariance);
+  if (wheel_motion)
+    measureVelocity(twistOf(rigidPose(wheel_motion->pose)) / seconds, wheel_motion->covariance / square(seconds), 6);
+  if (angular_rate) {
+    const Eigen::Vector3d earlier = rate_.value_or(*angular_rate);
+    Vector6d measured = velocity_;
+    measured.head<3>() = (earlier + *angular_rate) / 2;
+    // Its bias, and what two samples miss of the rate between them.
+    measureVelocity(measured, (square(kGyroBias) + (*angular_rate - earlier).squaredNorm() / 16) * Matrix6d::Identity(),
+                    3);
   }
+  rate_ = angular_rate;
   const Pose step = motionOver(velocity_, seconds);
   Matrix12d transition = Matrix12d::Identity();
   transition.topRows<6>() << pivotShift(pose_.linear() * step.translation()), seconds * axesChange(pose_.linear());
@@ -71,7 +91,16 @@ void MotionFilter::observeAttitude(const Attitude& attitude, double sigma) {
 }
 
 void MotionFilter::observePose(const UncertainPose& measured) {
-  update(Eigen::Matrix<double, 6, 12>::Identity(), stepBetween(pose_, measured.pose), measured.covariance);
+  const Vector6d innovation = stepBetween(pose_, measured.pose);
+  // Wheels stall and hands jerk. A pose that the prediction rules out shows that the prediction was too sure.
+  const double surprise = innovation.dot(Matrix6d(poseCovariance() + measured.covariance).ldlt().solve(innovation));
+  covariance_ *= std::max(1.0, surprise / kExpectedSurprise);
+  update(Eigen::Matrix<double, 6, 12>::Identity(), innovation, measured.covariance);
+  velocity_ = twistOf(pose_before_.inverse() * pose_) / seconds_;
+  // The changes of the velocity show how roughly the sensor is carried.
+  const double share = std::max(0.05, 1 / (++observations_ + 1));
+  const Vector6d seen = (velocity_ - velocity_before_).cwiseAbs2() / seconds_;
+  if (observations_ > 1) drift_ = (drift_ + share * (seen - drift_)).cwiseMax(least_drift_);
 }
 
 void MotionFilter::rebase() {

@@ -4,14 +4,35 @@
 
 namespace mcreg::slam {
 
-Odometry::Odometry(const OdometryOptions& options) : tracker_(std::make_unique<detail::Tracker>(options)) {}
+class Odometry::State {
+ public:
+  explicit State(const OdometryOptions& options) : tracker(options) {}
+
+  detail::Tracker tracker;
+  ChannelCloud keyframe;  ///< The last, in the user's coordinates.
+  double voxel = 0;
+};
+
+Odometry::Odometry(const OdometryOptions& options) : state_(std::make_unique<State>(options)) {}
 Odometry::~Odometry() = default;
 Odometry::Odometry(Odometry&&) noexcept = default;
 Odometry& Odometry::operator=(Odometry&&) noexcept = default;
 
-Estimate Odometry::add(const Frame& frame) { return tracker_->add(frame); }
-ChannelCloud Odometry::localMap() const { return tracker_->merged(detail::Pose::Identity(), mapVoxel()); }
-const ChannelCloud& Odometry::lastKeyframe() const { return tracker_->lastKeyframe(); }
-double Odometry::mapVoxel() const { return tracker_->lastKeyframe().size() > 0 ? tracker_->mapVoxel() : 0; }
+Estimate Odometry::add(const Frame& frame) {
+  detail::Tracker& tracker = state_->tracker;
+  Estimate estimate = tracker.toUser(tracker.add(frame));
+  if (estimate.keyframe)
+    state_->keyframe = tracker.toUser(tracker.view()->points()), state_->voxel = tracker.view()->voxel() / 2;
+  return estimate;
+}
+
+ChannelCloud Odometry::localMap() const {
+  const detail::KeyframeWindow* window = state_->tracker.window();
+  return window != nullptr ? state_->tracker.toUser(window->merged(detail::Pose::Identity(), mapVoxel()))
+                           : ChannelCloud();
+}
+
+const ChannelCloud& Odometry::lastKeyframe() const { return state_->keyframe; }
+double Odometry::mapVoxel() const { return state_->voxel; }
 
 }  // namespace mcreg::slam

@@ -1,7 +1,8 @@
 #include "slam/tracking/tracker.h"
 
 #include <mcreg/core/require.h>
-#include <mcreg/slam/point_map.h>
+
+#include <utility>
 
 #include "slam/tracking/deskew.h"
 
@@ -9,18 +10,33 @@ namespace mcreg::detail {
 namespace {
 
 constexpr double kAssumedPeriod = 0.1;
+constexpr int kDeskewingRounds = 3;
 
 void validate(const slam::Frame& frame) {
   if (frame.attitude) detail::validate(*frame.attitude);
   requirePositive(frame.attitude_sigma, "the attitude's standard deviation");
+  require(!frame.angular_rate || frame.angular_rate->allFinite(), "the angular rate must be finite");
   Options wheels;
   wheels.prior = frame.wheel_motion;
   detail::validate(wheels);
 }
 
+/// The sensor, unless the points are so far from it that it cannot have seen them.
+Eigen::Vector3d originOf(const CloudView& cloud, const Extent& extent) {
+  if (extent.center.norm() < 100 * extent.radius) return Eigen::Vector3d::Zero();
+  return (cloud.sensor - extent.center).norm() < 20 * extent.radius ? cloud.sensor : extent.center;
+}
+
+/// A gyroscope knows the rate during the sweep better than the poses before it do.
+Vector6d sweepVelocity(const slam::Frame& frame, Vector6d velocity) {
+  if (frame.angular_rate) velocity.head<3>() = *frame.angular_rate;
+  return velocity;
+}
+
 }  // namespace
 
-Tracker::Tracker(const slam::OdometryOptions& options) : options_(options.registration), map_size_(options.map_size) {
+Tracker::Tracker(const slam::OdometryOptions& options)
+    : given_(options.registration), options_(given_), kind_{static_cast<std::size_t>(options.map_size)} {
   detail::validate(options_);
   requireBetween(options.map_size, 0, 1000, "the local map's size");
   require(!options_.prior, "odometry makes its own prior; give wheel odometry with each frame");
@@ -29,128 +45,178 @@ Tracker::Tracker(const slam::OdometryOptions& options) : options_(options.regist
 slam::Estimate Tracker::add(const slam::Frame& frame) {
   validate(frame);
   slam::Estimate found;
-  withThreads(options_.threads, [&] { found = filter_ ? track(frame) : begin(frame); });
+  withThreads(options_.threads, [&] { found = map_ ? track(frame) : begin(frame); });
   return found;
 }
 
 slam::Estimate Tracker::track(const slam::Frame& frame) {
-  predict(frame);
-  prepare(frame);
+  const double middle = middleOfSweep(frame.point_times, frame.cloud.size), elapsed = frame.time - time_;
+  const double between_stamps = elapsed > 0 && std::isfinite(elapsed) ? elapsed : kAssumedPeriod;
+  const double seconds = std::max(between_stamps + middle - middle_, between_stamps / 2);
+  adaptScale(measureExtent(frame.cloud));
+  if (first_sweep_) deskewFirstSweep(frame, between_stamps);
+  if (std::isfinite(frame.time)) time_ = frame.time;
+  middle_ = middle;
 
-  Result result = alignTo(*map_, map_pose_.pose);
-  // A scan that fits the doubted one before it, but not the map, has left the map behind: a new one starts here.
-  const bool restarts = !result.trusted && doubted_ && alignTo(*doubted_->keyframe.scan, doubted_->pose).trusted;
-  doubted_.reset();
-  if (!result.trusted && !restarts) {
-    registered_ = {filter_->pose(), filter_->poseCovariance()};
-    if (current_.scan->status == Status::Ok) doubted_ = Placed{current_, filter_->pose()};
-    return estimate(result.status, result.message);
+  const Pose before = filter_->pose();
+  filter_->predict(seconds, frame.wheel_motion, frame.angular_rate);
+  if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
+  const Matrix6d predicted = filter_->poseCovariance();
+  const Prediction prediction{{filter_->pose(), predicted}, {before * last_step_, before}, usual_};
+
+  Registration found = observe(frame, *map_, prediction);
+  // A scan that fits the one before it, when neither fits the map, has left the map behind.
+  restarted_ = false;
+  if (found.refuted && spare_) {
+    const Registration anew = observe(frame, *spare_, prediction);
+    restarted_ = !anew.refuted;
+    if (restarted_) found = anew, map_ = std::move(spare_), found.doubt += predicted + isotropic(1, 10 * radius());
   }
-  const Matrix6d bridged = filter_->poseCovariance();
-  filter_->observePose(registered_);
-  if (restarts) {
-    window_.clear();
-    registered_.covariance += bridged;
-    map_pose_.covariance += bridged;
-    result.message = "the local map was lost, and starts again from this scan";
+  spare_.reset();
+  placed_ = !found.refuted;
+  doubt_ = placed_ ? found.doubt : Matrix6d::Zero();
+  keyframe_.covariance += doubt_;
+  last_step_ = before.inverse() * filter_->pose();
+
+  slam::Estimate result = estimate(found.status, found.message);
+  if (restarted_ && result.trusted) result.message = "the local map was lost, and starts again from this scan";
+  const PlacedView placed{view_, Pose(result.pose)};
+  if (found.refuted) {
+    if (view_->scan()->status == Status::Ok) spare_.emplace(placed, kind_);
+    return result;
   }
-  registered_.pose = filter_->pose();
-  slam::Estimate found = estimate(Status::Ok, result.message);
-  found.keyframe = restarts || wantsKeyframe(result);
-  if (found.keyframe) addKeyframe();
+  if (found.fit) {
+    const double share = usual_ ? 0.2 : 1;
+    const FitLevel old = usual_.value_or(FitLevel());
+    usual_ = {old.inliers + share * (found.fit->inliers - old.inliers),
+              old.consistency + share * (found.fit->consistency - old.consistency)};
+  }
+  result.keyframe = map_->offer(placed, restarted_ ? 1 : found.novelty);
+  if (result.keyframe) keyframe_ = {placed.pose, result.covariance}, filter_->rebase();
+  return result;
+}
+
+/// Deskews by the predicted velocity, aligns and fuses; and again, as long as that changes the velocity enough to
+/// matter.
+Registration Tracker::observe(const slam::Frame& frame, LocalMap& map, Prediction prediction) {
+  const MotionFilter predicted = *filter_;
+  const Prediction at_middle = prediction;
+  Registration found;
+  for (int round = 0; round < kDeskewingRounds; ++round) {
+    const Vector6d velocity = sweepVelocity(frame, filter_->velocity());
+    view_ = look(frame, velocity);
+    lead_ = motionOver(velocity, middle_);
+    prediction.expected.pose = filter_->pose() * lead_.inverse();
+    for (std::size_t k = 0; k < prediction.alternatives.size(); ++k)
+      prediction.alternatives[k] = at_middle.alternatives[k] * lead_.inverse();
+    found = map.locate(*view_, prediction);
+    *filter_ = predicted;
+    if (found.refuted) break;
+    filter_->observePose(compose(found.measured, {lead_, Matrix6d::Zero()}));
+    const Pose skew = motionOver(sweepVelocity(frame, filter_->velocity()) - velocity, kAssumedPeriod / 2);
+    if (!frame.point_times || viewChange(skew, view_->extent()) < 0.1 * view_->voxel()) break;
+  }
   return found;
 }
 
 slam::Estimate Tracker::begin(const slam::Frame& frame) {
-  const Options given = options_;
   const Extent extent = measureExtent(frame.cloud);
+  options_ = given_;
   if (options_.voxel == 0) options_.voxel = algorithmOf(options_).automaticVoxel(extent, options_);
   if (extent.sampled >= kLeastPoints) options_.channels.names = chooseChannels(frame.cloud, frame.cloud, options_);
   channels_ = channelNames(frame.cloud);
-  time_ = frame.time;
-  filter_.emplace(std::max(extent.radius, options_.voxel));
+  origin_ = originOf(frame.cloud, extent);
+  log_radius_ = std::log(std::max(extent.radius, options_.voxel)), scans_ = 1;
+  time_ = frame.time, middle_ = middleOfSweep(frame.point_times, frame.cloud.size);
+  filter_.emplace(std::exp(log_radius_));
   if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
-  prepare(frame);
-  if (current_.scan->status != Status::Ok) {
-    slam::Estimate failed = estimate(current_.scan->status, "the scan " + current_.scan->problem);
-    options_ = given;
-    filter_.reset();
-    return failed;
+  view_ = look(frame, sweepVelocity(frame, Vector6d::Zero()));
+  const Scan& scan = *view_->scan();
+  placed_ = scan.status == Status::Ok;
+  if (!placed_) return estimate(scan.status, "the scan " + scan.problem);
+
+  if (frame.point_times) {
+    first_sweep_ = {deskew(frame.cloud, std::nullopt, Vector6d::Zero()), std::vector<float>(frame.cloud.size)};
+    for (std::size_t i = 0; i < frame.cloud.size; ++i)
+      first_sweep_->times[i] = static_cast<float>(valueAt(*frame.point_times, i));
   }
+  kind_ = MapKind::of(*view_, kind_.size);
+  map_.emplace(PlacedView{view_, Pose::Identity()}, kind_);
   slam::Estimate first = estimate(Status::Ok, "the first scan sets the world's frame");
   first.keyframe = true;
-  addKeyframe();
   return first;
 }
 
-void Tracker::predict(const slam::Frame& frame) {
-  const bool advances = frame.time > time_ && std::isfinite(frame.time);
-  filter_->predict(advances ? frame.time - time_ : kAssumedPeriod, frame.wheel_motion);
-  if (std::isfinite(frame.time)) time_ = frame.time;
-  if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
-}
-
-void Tracker::prepare(const slam::Frame& frame) {
-  cloud_ = withExactChannels(frame.cloud, channels_);
-  if (frame.point_times) {
-    deskewed_ = deskew(cloud_, *frame.point_times, filter_->velocity());
-    cloud_ = deskewed_.view();
-    cloud_.sensor = frame.cloud.sensor;
+/// The sensor may have been at full speed. Two sweeps that are skewed alike still give the motion between them.
+void Tracker::deskewFirstSweep(const slam::Frame& frame, double seconds) {
+  const FirstSweep sweep = *std::exchange(first_sweep_, std::nullopt);
+  slam::Frame first;
+  first.cloud = sweep.cloud, first.point_times = Column::of(sweep.times.data());
+  const std::shared_ptr<View> keyframe = map_->window().last().view;
+  MotionFilter ahead = *filter_;
+  ahead.predict(seconds, frame.wheel_motion, frame.angular_rate);
+  Vector6d velocity = sweepVelocity(frame, Vector6d::Zero());
+  for (int round = 0; round < kDeskewingRounds; ++round) {
+    MotionFilter filter = ahead;
+    const Pose expected = round == 0 ? ahead.pose() : motionOver(velocity, seconds);
+    const Registration found = map_->locate(*look(frame, velocity), {{expected, ahead.poseCovariance()}, {}, {}});
+    if (found.refuted) break;
+    filter.observePose(found.measured);
+    velocity = sweepVelocity(frame, filter.velocity());
+    *keyframe = *look(first, velocity);
+    map_.emplace(PlacedView{keyframe, Pose::Identity()}, kind_);
   }
-  const CloudView used = withChannels(cloud_, options_.channels.names);
-  current_ = {
-      std::make_shared<Scan>(prepareScan(used, measureExtent(used), options_.voxel, options_, filter_->attitude())),
-      nullptr};
+  filter_->start(motionOver(velocity, middle_), velocity);
 }
 
-const Keyframe& Tracker::current() {
-  if (!current_.points) {
-    current_.points =
-        std::make_shared<ChannelCloud>(downsample(cloud_, mapVoxel(), current_.scan->frame.translation()).cloud);
+/// By octaves, and only when the scans have had another size for a while.
+void Tracker::adaptScale(const Extent& extent) {
+  if (given_.voxel > 0 || extent.sampled < kLeastPoints || !(extent.radius > 0)) return;
+  const double change = std::log(extent.radius) - log_radius_;
+  // A first scan that is much smaller than the second was a sliver.
+  log_radius_ += (++scans_ == 2 && change > 0 ? 1 : std::max(1 / scans_, 0.05)) * change;
+  Extent typical = extent;
+  typical.radius = std::exp(log_radius_);
+  const double wanted = algorithmOf(options_).automaticVoxel(typical, options_);
+  while (options_.voxel < wanted / 1.5) options_.voxel *= 2;
+  while (options_.voxel > wanted * 1.5) options_.voxel /= 2;
+}
+
+std::shared_ptr<View> Tracker::look(const slam::Frame& frame, const Vector6d& velocity) {
+  CloudView cloud = withExactChannels(frame.cloud, channels_);
+  std::shared_ptr<const ChannelCloud> copy;
+  if (frame.point_times || !origin_.isZero(0)) {
+    copy = std::make_shared<ChannelCloud>(deskew(cloud, frame.point_times, velocity, origin_));
+    cloud = copy->view();
+    cloud.sensor = frame.cloud.sensor - origin_;
   }
-  return current_;
+  const Extent extent = measureExtent(cloud);
+  return std::make_shared<View>(std::move(cloud), copy, extent, options_, filter_->attitude());
 }
 
-Result Tracker::alignTo(const Scan& target, const Pose& target_pose) {
-  Result result = alignScans(*current_.scan, target, options_, target_pose.inverse() * filter_->pose());
-  registered_ = compose({target_pose, Matrix6d::Zero()}, {Pose(result.transform), result.covariance});
-  return result;
+slam::Estimate Tracker::estimate(Status status, const std::string& message) {
+  const Pose pose = filter_->pose() * lead_.inverse();
+  step_covariance_ = filter_->poseCovariance();
+  const Matrix6d carried = pivotShift(pose.translation() - keyframe_.pose.translation());
+  return {pose.matrix(),
+          carried * keyframe_.covariance * carried.transpose() + step_covariance_,
+          status,
+          message,
+          status == Status::Ok,
+          false};
 }
 
-/// Each keyframe adds its own error to all that follow, so there is one only when the view has changed.
-bool Tracker::wantsKeyframe(const Result& result) const {
-  const Extent& extent = current_.scan->extent;
-  const double change = viewChange(map_pose_.pose.inverse() * filter_->pose(), extent);
-  return map_size_ == 0 || change > extent.radius / (mergesKeyframes() ? 3 : 6) ||
-         (result.overlap < 0.7 && change > options_.voxel);
+slam::Estimate Tracker::toUser(slam::Estimate estimate) const {
+  const Matrix6d shift = pivotShift(-(Pose(estimate.pose).linear() * origin_));
+  estimate.pose = toUser(Pose(estimate.pose)).matrix();
+  estimate.covariance = shift * estimate.covariance * shift.transpose();
+  return estimate;
 }
 
-void Tracker::addKeyframe() {
-  map_pose_ = {filter_->pose(), estimate(Status::Ok, {}).covariance};
-  filter_->rebase();
-  window_.push_back({current(), filter_->pose()});
-  if (window_.size() > std::max<std::size_t>(map_size_, 1)) window_.pop_front();
-  map_ = window_.size() > 1 && mergesKeyframes() ? std::make_shared<Scan>(buildMap()) : current_.scan;
-}
-
-ChannelCloud Tracker::merged(const Pose& from_world, double voxel) const {
-  if (window_.empty()) return {};
-  slam::PointMap map(voxel);
-  for (const Placed& placed : window_) map.add(*placed.keyframe.points, (from_world * placed.pose).matrix());
-  return map.cloud();
-}
-
-Scan Tracker::buildMap() const {
-  const Pose from_world = map_pose_.pose.inverse();
-  MapParts parts{{}, [&] { return merged(from_world, options_.voxel); }};
-  for (const Placed& placed : window_) parts.scans.push_back({placed.keyframe.scan.get(), from_world * placed.pose});
-  return algorithmOf(options_).mergeMap(parts, options_);
-}
-
-slam::Estimate Tracker::estimate(Status status, const std::string& message) const {
-  const Matrix6d carried = pivotShift(filter_->pose().translation() - map_pose_.pose.translation());
-  const Matrix6d covariance = carried * map_pose_.covariance * carried.transpose() + filter_->poseCovariance();
-  return {filter_->pose().matrix(), covariance, status, message, status == Status::Ok, false};
+ChannelCloud Tracker::toUser(const ChannelCloud& cloud) const {
+  ChannelCloud moved(0, cloud.channelNames(), cloud.origin() + origin_);
+  moved.table() = cloud.table();
+  return moved;
 }
 
 }  // namespace mcreg::detail

@@ -2,78 +2,81 @@
 
 #include <mcreg/slam/odometry.h>
 
-#include <deque>
-
-#include "pipeline/pipeline.h"
-#include "slam/tracking/motion_filter.h"
+#include "slam/tracking/local_map.h"
 
 namespace mcreg::detail {
 
-/// A scan after its one preparation, in its sensor's frame.
-struct Keyframe {
-  std::shared_ptr<const Scan> scan;
-  std::shared_ptr<const ChannelCloud> points;  ///< For maps: at half the voxel, with the raw channels.
-};
-
-/// How far a motion of the sensor moves its view of a scan: a turn counts by the distance of the scan's middle.
-inline double viewChange(const Pose& motion, const Extent& extent) {
-  return displacement(stepBetween(Pose::Identity(), motion), std::max(extent.center.norm(), extent.radius / 2));
-}
-
-/// The front end of odometry and SLAM: predicts, deskews, prepares, aligns, filters, and keeps the local map.
+/// The front end of odometry and SLAM: predicts, deskews, aligns, fuses, and keeps the local map.
+///
+/// Scans whose coordinates lie far from their origin, as UTM's do, are moved to origin() first. All that it returns is
+/// in those terms, until toUser() takes it back.
 class Tracker {
  public:
   explicit Tracker(const slam::OdometryOptions& options);
 
   slam::Estimate add(const slam::Frame& frame);
 
-  /// The scan of the last call to add(), which needs `frame` to be alive still. Its points are made on first use.
-  const Keyframe& current();
-  const CloudView& currentCloud() const { return cloud_; }
-  const std::shared_ptr<const Scan>& currentScan() const { return current_.scan; }
+  /// The scan of the last call to add(). Unless it is kept, it needs that call's frame to be alive still.
+  const std::shared_ptr<View>& view() const { return view_; }
+  /// Whether its pose is more than a prediction.
+  bool placed() const { return placed_; }
+  /// Whether the map was lost, and has started again from the scan before this one.
+  bool restarted() const { return restarted_; }
+  /// What its step may be wrong by, beyond the filter's covariance, and all later poses with it.
+  const Matrix6d& doubt() const { return doubt_; }
+  /// The covariance of its pose, given that of the last keyframe before it.
+  const Matrix6d& stepCovariance() const { return step_covariance_; }
   std::optional<Attitude> attitude() const { return filter_ ? filter_->attitude() : std::nullopt; }
 
-  /// The last scan's pose, with the covariance of its registration alone.
-  const UncertainPose& registered() const { return registered_; }
-  /// With every length that was taken from the first scan filled in.
+  /// With the voxel and the channels filled in.
   const Options& options() const { return options_; }
+  const MapKind& mapKind() const { return kind_; }
+  /// Of the recent scans.
+  double radius() const { return std::exp(log_radius_); }
+  const std::optional<FitLevel>& usualFit() const { return usual_; }
+  /// Null before the first usable scan.
+  const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
-  double mapVoxel() const { return options_.voxel / 2; }
-  const ChannelCloud& lastKeyframe() const { return window_.empty() ? nothing_ : *window_.back().keyframe.points; }
-  ChannelCloud merged(const Pose& from_world, double voxel) const;
+  const Eigen::Vector3d& origin() const { return origin_; }
+  Pose toUser(const Pose& pose) const { return Eigen::Translation3d(origin_) * pose * Eigen::Translation3d(-origin_); }
+  slam::Estimate toUser(slam::Estimate estimate) const;
+  ChannelCloud toUser(const ChannelCloud& cloud) const;
 
  private:
-  struct Placed {
-    Keyframe keyframe;
-    Pose pose;
+  /// The first scan as it came, until the second tells how it moved.
+  struct FirstSweep {
+    ChannelCloud cloud;
+    std::vector<float> times;
   };
 
-  void predict(const slam::Frame& frame);
-  void prepare(const slam::Frame& frame);
   slam::Estimate begin(const slam::Frame& frame);
   slam::Estimate track(const slam::Frame& frame);
-  Result alignTo(const Scan& target, const Pose& target_pose);
-  bool mergesKeyframes() const { return map_size_ > 1 && algorithmOf(options_).traits().merges_maps; }
-  bool wantsKeyframe(const Result& result) const;
-  void addKeyframe();
-  Scan buildMap() const;
-  slam::Estimate estimate(Status status, const std::string& message) const;
+  void deskewFirstSweep(const slam::Frame& frame, double seconds);
+  void adaptScale(const Extent& extent);
+  std::shared_ptr<View> look(const slam::Frame& frame, const Vector6d& velocity);
+  Registration observe(const slam::Frame& frame, LocalMap& map, Prediction prediction);
+  slam::Estimate estimate(Status status, const std::string& message);
 
-  Options options_;
-  std::size_t map_size_;
+  Options given_, options_;
+  MapKind kind_;
   std::vector<std::string> channels_;  ///< Of the first scan; those that registration uses are in `options_`.
-  std::optional<MotionFilter> filter_;
-  double time_ = 0;
+  Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
+  double log_radius_ = 0, scans_ = 0;  ///< A running mean, and the number of scans in it.
 
-  ChannelCloud deskewed_, nothing_;
-  CloudView cloud_;
-  Keyframe current_;
-  UncertainPose registered_;
+  std::optional<MotionFilter> filter_;  ///< Its pose is that at the middle of the sweep, ...
+  Pose lead_ = Pose::Identity();        ///< ... which is this far from that at the stamp.
+  double time_ = 0, middle_ = 0;        ///< The last stamp, and the seconds from there to the middle.
+  Pose last_step_ = Pose::Identity();
+  std::optional<FitLevel> usual_;
+  std::optional<FirstSweep> first_sweep_;
 
-  std::deque<Placed> window_;
-  std::shared_ptr<const Scan> map_;  ///< In the frame of the window's last keyframe.
-  UncertainPose map_pose_;           ///< With all the drift since the start.
-  std::optional<Placed> doubted_;    ///< The scan before this one, if it was usable but not trusted.
+  std::optional<LocalMap> map_;
+  std::optional<LocalMap> spare_;  ///< Of the scan before this one, if that fitted nowhere.
+  UncertainPose keyframe_;         ///< The last one, with all the drift since the start.
+
+  std::shared_ptr<View> view_;
+  bool placed_ = false, restarted_ = false;
+  Matrix6d step_covariance_ = Matrix6d::Zero(), doubt_ = Matrix6d::Zero();
 };
 
 }  // namespace mcreg::detail

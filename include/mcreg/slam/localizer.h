@@ -1,0 +1,29 @@
+#pragma once
+
+#include <mcreg/slam/odometry.h>
+
+namespace mcreg::slam {
+
+/// Finds a run in a map from before, wherever it starts, and follows it there. The map does not change.
+class Localizer {
+ public:
+  /// Copies `map`: any cloud, such as Slam::map(). Throws std::invalid_argument if it has next to no points, or on a
+  /// setting that makes no sense.
+  explicit Localizer(const CloudView& map, const OdometryOptions& options = {});
+  ~Localizer();
+  Localizer(Localizer&&) noexcept;             ///< Movable.
+  Localizer& operator=(Localizer&&) noexcept;  ///< Movable.
+
+  /// Takes the next scan, and returns its pose in the map's frame. It is trusted if the map confirms it; elsewhere
+  /// odometry carries it. Until the run is first found, poses are in the first scan's frame.
+  Estimate add(const Frame& frame);
+
+  /// The first scan's pose in the map, once the run is found: it takes those early poses there.
+  std::optional<Eigen::Matrix4d> start() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace mcreg::slam

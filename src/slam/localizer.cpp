@@ -1,0 +1,150 @@
+#include <mcreg/core/require.h>
+#include <mcreg/optimizer/uncertainty.h>
+#include <mcreg/slam/localizer.h>
+
+#include "slam/places/neighborhood.h"
+#include "slam/tracking/deskew.h"
+#include "slam/tracking/tracker.h"
+
+namespace mcreg::slam {
+
+using namespace detail;  // NOLINT(google-build-using-namespace)
+
+class Localizer::State {
+ public:
+  State(const CloudView& map, const OdometryOptions& options) : tracker_(options), extent_(measureExtent(map)) {
+    require(extent_.sampled >= kLeastPoints, "the map has next to no valid points");
+    map_ = ChannelCloud(0, channelNames(map), extent_.center);
+    map_.table() = deskew(map, std::nullopt, Vector6d::Zero(), extent_.center).table();
+  }
+
+  Estimate add(const Frame& frame) {
+    Estimate estimate;
+    withThreads(tracker_.options().threads, [&] { estimate = place(tracker_.add(frame)); });
+    return estimate;
+  }
+
+  std::optional<Eigen::Matrix4d> start;
+
+ private:
+  static constexpr int kLongestPause = 32;  // Scans between searches of the whole map.
+
+  Estimate place(Estimate estimate) {
+    const Pose odometry(estimate.pose);
+    if (pose_) pose_ = compose(*pose_, stepTo(odometry));
+    odometry_ = odometry;
+    const bool confirmed = tracker_.placed() && ((pose_ && follow(estimate)) || (isSearchDue() && search(estimate)));
+    if (confirmed) pause_ = 1, wait_ = 2;
+    if (!confirmed && estimate.trusted) {
+      estimate.status = Status::LowOverlap;
+      estimate.message = pose_ ? "the map does not confirm the scan, so odometry carries its pose"
+                               : "the run has not been found in the map yet";
+    }
+    estimate.trusted = confirmed;
+    if (!pose_) return tracker_.toUser(estimate);
+    const UncertainPose to_user{Pose(Eigen::Translation3d(-tracker_.origin())), Matrix6d::Zero()},
+        user = compose(*pose_, to_user);
+    if (!start) start = (pose_->pose * odometry.inverse() * to_user.pose).matrix();
+    estimate.pose = user.pose.matrix(), estimate.covariance = user.covariance;
+    return estimate;
+  }
+
+  UncertainPose stepTo(const Pose& odometry) const {
+    const Matrix6d turn = axesChange(odometry_.linear().transpose());
+    const Pose step = odometry_.inverse() * odometry;
+    const double drift = kDriftRate * viewChange(step, tracker_.view()->extent());
+    return {step, turn * (tracker_.stepCovariance() + tracker_.doubt()) * turn.transpose() +
+                      isotropic(drift / tracker_.radius(), drift)};
+  }
+
+  bool follow(Estimate& estimate) {
+    LocalMap* map = mapAround(pose_->pose);
+    if (map == nullptr) return false;
+    const UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
+    const Registration found = map->locate(*tracker_.view(), {expected, {}, tracker_.usualFit()});
+    if (found.status != Status::Ok && found.status != Status::Degenerate) return false;
+    UncertainPose measured = found.measured;
+    if (found.status == Status::Degenerate) {
+      const Fusion fusion = fuse(measured.covariance, expected.covariance, stepBetween(measured.pose, expected.pose),
+                                 Freedom().basis(measured.pose));
+      measured = {stepped(measured.pose, fusion.step), fusion.covariance};
+    }
+    pose_ = compose({part_pose_, Matrix6d::Zero()}, measured);
+    estimate.status = found.status, estimate.message = found.message;
+    return found.status == Status::Ok;
+  }
+
+  bool isSearchDue() {
+    if (wait_-- > 0) return false;
+    wait_ = pause_, pause_ = std::min(2 * pause_, kLongestPause);
+    return true;
+  }
+
+  /// The last keyframes and this scan in the whole map, and then this scan alone where they fit.
+  bool search(Estimate& estimate) {
+    View& view = *tracker_.view();
+    std::vector<PlacedView> views;
+    for (const auto& [keyframe, pose] : tracker_.window()->keyframes()) {
+      if (keyframe.get() != &view) views.push_back({keyframe, odometry_.inverse() * pose});
+    }
+    views.push_back({tracker_.view(), Pose::Identity()});
+    const std::shared_ptr<View> place = mergedPlace(views, view.voxel());
+    if (!whole_ || whole_->voxel() != view.voxel())
+      whole_.emplace(withExactChannels(map_, place->options().channels.names), nullptr, extent_, place->options());
+    const std::optional<Pose> pose =
+        searchAnywhere(*place, *whole_, pose_ ? pose_->pose : Eigen::Translation3d(tracker_.origin()) * odometry_);
+    LocalMap* map = pose ? mapAround(*pose) : nullptr;
+    const auto measured =
+        map != nullptr ? verify(*map, view, part_pose_.inverse() * *pose, 0, tracker_.usualFit()) : std::nullopt;
+    if (!measured) return false;
+    pose_ = compose({part_pose_, Matrix6d::Zero()}, *measured);
+    estimate.status = Status::Ok, estimate.message = "the scan was found in the map";
+    return true;
+  }
+
+  /// The part of the map that a sensor at `pose` may see, as if it were one scan from there. Null if that is empty.
+  LocalMap* mapAround(const Pose& pose) {
+    const View& view = *tracker_.view();
+    const double reach = view.extent().center.norm() + 3 * tracker_.radius();
+    if (part_ && (part_pose_.translation() - pose.translation()).norm() < reach / 6 && part_voxel_ == view.voxel())
+      return &*part_;
+    part_.reset();
+    const Eigen::Vector3f place = (pose.translation() - map_.origin()).cast<float>();
+    std::vector<std::uint32_t> near;
+    for (std::uint32_t i = 0; i < map_.size(); ++i) {
+      if ((map_.table().vector(0, i) - place).squaredNorm() < square(reach)) near.push_back(i);
+    }
+    if (near.size() < kLeastPoints) return nullptr;
+    const auto points = std::make_shared<ChannelCloud>(0, map_.channelNames());
+    points->table() = map_.table().select(near, 0, map_.table().height());
+    const Pose from_map = pose.inverse();
+    for (std::size_t i = 0; i < near.size(); ++i) points->setPosition(i, from_map * map_.position(near[i]));
+    part_pose_ = pose, part_voxel_ = view.voxel();
+    const auto part = std::make_shared<View>(withExactChannels(*points, channelNames(view.cloud())), points,
+                                             view.extent(), view.options());
+    return &part_.emplace(PlacedView{part, Pose::Identity()}, tracker_.mapKind());
+  }
+
+  Tracker tracker_;
+  Extent extent_;
+  ChannelCloud map_;
+  std::optional<View> whole_;  ///< For searches.
+  std::optional<LocalMap> part_;
+  Pose part_pose_ = Pose::Identity();
+  double part_voxel_ = 0;
+
+  std::optional<UncertainPose> pose_;  ///< Of the last scan in the map, ...
+  Pose odometry_ = Pose::Identity();   ///< ... and by odometry.
+  int wait_ = 0, pause_ = 1;           ///< Scans until the next search, and from there to the one after.
+};
+
+Localizer::Localizer(const CloudView& map, const OdometryOptions& options)
+    : state_(std::make_unique<State>(map, options)) {}
+Localizer::~Localizer() = default;
+Localizer::Localizer(Localizer&&) noexcept = default;
+Localizer& Localizer::operator=(Localizer&&) noexcept = default;
+
+Estimate Localizer::add(const Frame& frame) { return state_->add(frame); }
+std::optional<Eigen::Matrix4d> Localizer::start() const { return state_->start; }
+
+}  // namespace mcreg::slam

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <mcreg/slam/slam.h>
+
+#include "slam/places/keyframe_cells.h"
+#include "slam/tracking/tracker.h"
+
+namespace mcreg::detail {
+
+/// When a scan becomes a keyframe of the graph: never beside another, and always when it has gone too far.
+class KeyframeRule {
+ public:
+  KeyframeRule(slam::SlamOptions options, const KeyframeGraph& graph, const Tracker& tracker);
+
+  /// δ_min and δ_max.
+  double minDistance() const;
+  double maxDistance() const;
+
+  /// For the tracker's scan at `pose`, which is `way` from the keyframe that it hangs on.
+  bool wants(const Pose& pose, double way);
+
+  /// Call after optimizing.
+  void graphMoved();
+
+ private:
+  /// A length that is given in metres, or that scales with the scans.
+  struct Length {
+    double metres = 0, radii = 0;
+  };
+  struct Settings {
+    Length cell, min_distance, max_distance;
+    bool asks_cells;  ///< Between δ_min and δ_max, thesis 6.1 decides.
+  };
+
+  double resolve(double given, const Length& length) const;
+
+  slam::SlamOptions options_;
+  const KeyframeGraph& graph_;
+  const Tracker& tracker_;
+  Settings preset_;
+  std::optional<KeyframeCells> cells_;
+};
+
+}  // namespace mcreg::detail

@@ -1,0 +1,160 @@
+#include "slam/places/loop_closer.h"
+
+namespace mcreg::detail {
+namespace {
+
+// In radii of the scene.
+constexpr double kLongAgo = 3;    // The way after which the local map has little left of a keyframe.
+constexpr double kInSight = 0.7;  // Between the middles of two scans that are worth comparing.
+constexpr double kPlaceSpacing = 0.5;
+constexpr double kPatience = 4;  // The way for which a closure waits for others.
+
+constexpr int kScansForASearch = 20;  // A search of all poses costs about as much as tracking so many.
+
+}  // namespace
+
+bool LoopCloser::close() {
+  if (neighbors_ == 0) return false;
+  const std::size_t vertex = graph_.size() - 1;
+  const std::vector<double> drifts = graph_.driftFrom(vertex);
+  std::size_t end = endOfOld(graph_.mileage(vertex));
+  while (end < vertex && drifts[end] > 2 * kDriftRate * kLongAgo * tracker_.radius()) ++end;  // Before a doubtful step.
+  const auto stale = [&](const Closure& closure) {
+    return graph_.mileage(vertex) - graph_.mileage(closure.to) > kPatience * tracker_.radius();
+  };
+  waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), stale), waiting_.end());
+
+  const std::vector<double> scores = indexPlace();
+  std::optional<Closure> closure = closeNearby(end, drifts);
+  if (!closure) closure = followWaiting(end);
+  if (!closure) closure = recognize(end, drifts, scores);
+  return closure && admit(*closure, drifts[closure->from]);
+}
+
+std::size_t LoopCloser::endOfOld(double mileage) const {
+  std::size_t end = graph_.size();
+  while (end > 0 && mileage - graph_.mileage(end - 1) < kLongAgo * tracker_.radius()) --end;
+  return end;
+}
+
+std::optional<UncertainPose> LoopCloser::measure(std::size_t vertex, std::size_t end, const Pose& guess,
+                                                 double drift) const {
+  View& view = *tracker_.view();
+  const std::vector<PlacedView> views = neighborhood(graph_, vertex, end, guess * view.extent().center, view.voxel());
+  MapKind kind = tracker_.mapKind();
+  kind.size = 100;
+  LocalMap map(views[0], kind);
+  for (std::size_t k = 1; k < views.size(); ++k) map.add(views[k]);
+  return verify(map, view, guess, drift, tracker_.usualFit());
+}
+
+/// Tries the nearest keyframe of each earlier visit, until one is trusted.
+std::optional<LoopCloser::Closure> LoopCloser::closeNearby(std::size_t end, const std::vector<double>& drifts) const {
+  const std::size_t vertex = graph_.size() - 1;
+  const Pose pose = graph_.pose(vertex);
+  const Eigen::Vector3d middle = pose * graph_.view(vertex).extent().center;
+  std::vector<std::pair<double, std::size_t>> nearest;
+  for (std::size_t i = 0; i < end; ++i) {
+    const Pose other = graph_.pose(i);
+    const double apart =
+        ((other * graph_.view(i).extent().center - middle).norm() + (other.translation() - pose.translation()).norm()) /
+        2;
+    if (apart < kInSight * tracker_.radius() && !graph_.areJoined(i, vertex)) nearest.emplace_back(apart, i);
+  }
+  std::sort(nearest.begin(), nearest.end());
+  std::vector<std::size_t> tried;
+  for (const auto& [apart, i] : nearest) {
+    const auto same_visit = [&, i = i](std::size_t other) {
+      return std::abs(graph_.mileage(i) - graph_.mileage(other)) < kLongAgo * tracker_.radius();
+    };
+    if (static_cast<int>(tried.size()) == neighbors_) break;
+    if (std::any_of(tried.begin(), tried.end(), same_visit)) continue;
+    tried.push_back(i);
+    if (const auto measured = measure(i, end, graph_.pose(i).inverse() * pose, drifts[i]))
+      return Closure{i, vertex, *measured};
+  }
+  return std::nullopt;
+}
+
+/// If the last closure that waits is right, this keyframe too lies beside an old one.
+std::optional<LoopCloser::Closure> LoopCloser::followWaiting(std::size_t end) const {
+  if (waiting_.empty() || end == 0) return std::nullopt;
+  const std::size_t vertex = graph_.size() - 1;
+  const Pose pose = implied(waiting_.back(), vertex);
+  const std::vector<double> drifts =
+      graph_.driftFrom(waiting_.back().from, kDriftRate * 2 * kPatience * tracker_.radius());
+  std::size_t from = waiting_.back().from;
+  const auto apart = [&](std::size_t i) { return (graph_.pose(i).translation() - pose.translation()).norm(); };
+  for (std::size_t i = 0; i < end; ++i) from = drifts[i] < HUGE_VAL && apart(i) < apart(from) ? i : from;
+  const auto measured = measure(from, end, graph_.pose(from).inverse() * pose, 0);
+  return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
+}
+
+std::shared_ptr<View> LoopCloser::placeOf(std::size_t vertex, std::size_t end, double voxel) const {
+  return mergedPlace(neighborhood(graph_, vertex, end, graph_.view(vertex).extent().center, tracker_.view()->voxel()),
+                     voxel);
+}
+
+double LoopCloser::placeVoxel() const {
+  Extent typical;
+  typical.radius = tracker_.radius();
+  return voxelAcross(typical, 14);
+}
+
+std::vector<double> LoopCloser::indexPlace() {
+  const std::size_t vertex = graph_.size() - 1;
+  if (!indexed_.empty() && graph_.mileage(vertex) - graph_.mileage(indexed_.back()) < kPlaceSpacing * tracker_.radius())
+    return {};
+  const std::shared_ptr<View> place = placeOf(vertex, vertex, placeVoxel());
+  if (place->scan()->status != Status::Ok) return {};
+  indexed_.push_back(vertex);
+  return index_.add(*place->scan());
+}
+
+std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const std::vector<double>& drifts,
+                                                         const std::vector<double>& scores) {
+  const std::size_t vertex = graph_.size() - 1;
+  const double radius = tracker_.radius();
+  std::optional<std::size_t> best;
+  for (std::size_t k = 0; k < scores.size() && indexed_[k] < end; ++k) {
+    const std::size_t i = indexed_[k];
+    const double apart = (graph_.pose(i).translation() - graph_.pose(vertex).translation()).norm();
+    // Where drift is small, the search nearby has had its say.
+    if (drifts[i] < radius / 10 || apart > radius + kMostDrift * drifts[i]) continue;
+    if (!best || scores[k] > scores[*best]) best = k;
+  }
+  const int scan = graph_.graph().vertices[vertex].id;
+  if (!best || scan - searched_at_ < kScansForASearch / std::clamp(scores[*best] / 1.5, 0.5, 3.0)) return std::nullopt;
+  searched_at_ = scan;
+  const std::size_t from = indexed_[*best];
+  const double voxel = placeVoxel() / 1.7;
+  const std::optional<Pose> pose = searchAnywhere(*placeOf(vertex, vertex, voxel), *placeOf(from, end, voxel));
+  const auto measured = pose ? measure(from, end, *pose, 0) : std::nullopt;
+  return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
+}
+
+Pose LoopCloser::implied(const Closure& closure, std::size_t vertex) const {
+  return graph_.pose(closure.from) * closure.measured.pose * graph_.pose(closure.to).inverse() * graph_.pose(vertex);
+}
+
+bool LoopCloser::admit(const Closure& closure, double drift) {
+  const double voxel = tracker_.view()->voxel();
+  const Pose pose = implied(closure, closure.to);
+  const double bend = distance(graph_.pose(closure.to), pose);
+  if (bend > 3 * voxel + kMostDrift * drift) return false;
+  std::vector<Closure> agreeing{closure};
+  if (bend > 3 * voxel) {
+    for (const Closure& other : waiting_) {
+      const double way = graph_.mileage(closure.to) - graph_.mileage(other.to);
+      if (other.to != closure.to && distance(implied(other, closure.to), pose) < 2 * voxel + 3 * kDriftRate * way)
+        agreeing.push_back(other);
+    }
+    if (agreeing.size() < (bend > 3 * voxel + 3 * drift ? 5 : bend > tracker_.radius() / 2 ? 3 : 2))
+      return waiting_.push_back(closure), false;
+    waiting_.clear();
+  }
+  for (const Closure& accepted : agreeing) graph_.addEdge(accepted.from, accepted.to, accepted.measured, true);
+  return bend > voxel;
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "slam/places/neighborhood.h"
+#include "slam/places/place_index.h"
+#include "slam/tracking/tracker.h"
+
+namespace mcreg::detail {
+
+/// Finds the keyframes that a new one looks at again: near where the graph expects them, and else by their looks.
+///
+/// A closure that the graph expects goes in at once. One that would bend the graph waits for others that agree with it,
+/// and for the more, the less drift can explain it.
+class LoopCloser {
+ public:
+  LoopCloser(KeyframeGraph& graph, const Tracker& tracker, int neighbors)
+      : graph_(graph), tracker_(tracker), neighbors_(neighbors) {}
+
+  /// Call when the tracker's scan has become the graph's last keyframe. Returns whether the graph needs optimizing.
+  bool close();
+
+  /// The pose of the tracker's scan in a keyframe's frame, if it is trusted. `guess` may be off by `drift`. Only the
+  /// keyframes before `end` have a say.
+  std::optional<UncertainPose> measure(std::size_t vertex, std::size_t end, const Pose& guess, double drift) const;
+
+  /// The keyframes before this one are so long before `mileage` that a closure with them says something new.
+  std::size_t endOfOld(double mileage) const;
+
+ private:
+  struct Closure {
+    std::size_t from, to;
+    UncertainPose measured;
+  };
+
+  std::optional<Closure> closeNearby(std::size_t end, const std::vector<double>& drifts) const;
+  std::optional<Closure> followWaiting(std::size_t end) const;
+  /// Adds the last keyframe's place to the index, if it is far enough from the one before. Returns the others' scores.
+  std::vector<double> indexPlace();
+  std::optional<Closure> recognize(std::size_t end, const std::vector<double>& drifts,
+                                   const std::vector<double>& scores);
+  double placeVoxel() const;
+  /// Returns whether the graph is now at odds with its poses.
+  bool admit(const Closure& closure, double drift);
+  /// Where `closure` puts the keyframe `vertex`, which is near its end.
+  Pose implied(const Closure& closure, std::size_t vertex) const;
+  double distance(const Pose& a, const Pose& b) const { return viewChange(a.inverse() * b, tracker_.view()->extent()); }
+  std::shared_ptr<View> placeOf(std::size_t vertex, std::size_t end, double voxel) const;
+
+  KeyframeGraph& graph_;
+  const Tracker& tracker_;
+  int neighbors_;
+  std::vector<Closure> waiting_;
+
+  PlaceIndex index_;
+  std::vector<std::size_t> indexed_;                       ///< The vertex of each place.
+  int searched_at_ = std::numeric_limits<int>::min() / 2;  ///< The scan of the last search of all poses.
+};
+
+}  // namespace mcreg::detail
