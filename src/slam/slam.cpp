@@ -69,11 +69,11 @@ class Slam::Mapper {
     const Pose odometry(estimate.pose);
     if (first_) graph_.replaceView(0, *first_), first_.reset();
     if (graph_.size() > 0) follow(odometry, estimate.keyframe);
-    // A keyframe just after a doubtful step lets a closure mend that step alone.
-    const bool doubt_ended = std::exchange(doubted_, !estimate.trusted) && estimate.trusted &&
-                             driftOf({Pose::Identity(), offset_.covariance}, extent()) > 0;
-    estimate.keyframe = tracker_.placed() && (graph_.size() == 0 || doubt_ended || tracker_.restarted() ||
-                                              (!revisit(odometry) && rule_.wants(pose(), way())));
+    const bool doubt_ended = (std::exchange(doubted_, !estimate.trusted) && estimate.trusted) || tracker_.restarted();
+    const bool isolates =
+        doubt_ended && rule_.isolatesDoubt() && driftOf({Pose::Identity(), offset_.covariance}, extent()) > 0;
+    estimate.keyframe =
+        tracker_.placed() && (graph_.size() == 0 || isolates || (!revisit(odometry) && rule_.wants(pose(), way())));
     if (estimate.keyframe) addKeyframe(odometry);
     // The scan that the new map started from belongs to this piece, not to the one that was lost.
     if (tracker_.restarted()) placements_.back() = {anchor_, offset_.pose * odometry.inverse() * last_odometry_};
@@ -114,8 +114,8 @@ class Slam::Mapper {
     if (near.index == anchor_ || near.index == refused_ || near.distance >= rule_.minDistance()) return false;
     refused_ = near.index;
     const Pose guess = graph_.pose(near.index).inverse() * pose();
-    const std::optional<UncertainPose> measured =
-        closer_.measure(near.index, std::max(near.index + 1, closer_.endOfOld(mileage_ + way())), guess, 0);
+    const std::optional<UncertainPose> measured = closer_.measure(
+        *tracker_.view(), near.index, std::max(near.index + 1, closer_.endOfOld(mileage_ + way())), guess, 0);
     const double bend = measured ? viewChange(guess.inverse() * measured->pose, extent()) : HUGE_VAL;
     if (bend > 2 * voxel) return false;
     const bool joins = !graph_.areJoined(anchor_, near.index);

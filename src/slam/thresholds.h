@@ -20,9 +20,9 @@ inline constexpr double kLostInliers = 0.7;
 inline constexpr double kLostConsistency = 0.6;
 
 // A pose's standing is its merit over the usual one.
-inline constexpr double kTrustedStanding = 0.4;     ///< 99 in 100 right poses have more.
-inline constexpr double kLeastStanding = 0.15;      ///< To be used at all, at the prediction; ...
-inline constexpr double kLeastStandingAfar = 0.45;  ///< ... and far from it.
+inline constexpr double kTrustedStanding = 0.4;  ///< 99 in 100 right poses have more.
+inline constexpr double kLeastStanding = 0.15;   ///< To be used at all.
+inline constexpr double kStandingAfar = 0.3;     ///< Added to both, far from the prediction.
 
 // Between poses of one scan, as ratios of merits.
 inline constexpr double kRivalMerit = 0.8;       ///< A distinct pose with more makes the best one ambiguous.
@@ -31,8 +31,9 @@ inline constexpr double kViolationsForE = 0.04;  ///< Not a ratio: so many divid
 
 // For a closure.
 inline constexpr double kMostViolations = 0.02;
-inline constexpr double kLeastClosureFit = 0.6;  ///< Of the usual inliers and consistency.
-inline constexpr double kDriftRate = 0.01;       ///< The share of its way by which odometry is expected to be off.
+inline constexpr double kRefutingViolations = 0.06;  ///< Where it puts the way here.
+inline constexpr double kLeastClosureFit = 0.6;      ///< Of the usual inliers and consistency.
+inline constexpr double kDriftRate = 0.01;           ///< The share of its way by which odometry is expected to be off.
 inline constexpr double kMostDrift = 25;  ///< Over that. By judgement: a place that is farther off only looks the same.
 
 }  // namespace mcreg::detail

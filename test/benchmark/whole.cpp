@@ -182,6 +182,29 @@ void slamLidar(State& state) {
 BENCHMARK(slamLidar)->ArgName("method")->Arg(5)->Arg(0)->Iterations(2000)->UseManualTime()->Unit(
     benchmark::kMillisecond);
 
+/// 20,000 scans of 16 beams, a metre apart, in laps of that square.
+void odometryForLong(State& state) {
+  constexpr int kScans = 20000;
+  const sim::Scene town = sim::town(6);
+  slam::Odometry odometry;
+  const double before = resetPeakMemory();
+  double seconds = 0, doubted = 0;
+  for (int i = 0; state.KeepRunning(); ++i) {
+    const ChannelCloud cloud = sim::Lidar{16, 450}.scan(town, sim::aroundBlocks(6, i), i).cloud;
+    const auto began = std::chrono::steady_clock::now();
+    doubted += odometry.add({cloud, 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
+    const double taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    state.SetIterationTime(taken);
+    seconds += taken;
+    if ((i + 1) % (kScans / 4) != 0) continue;
+    const std::string quarter = std::to_string(4 * (i + 1) / kScans);
+    state.counters["Hz" + quarter] = kScans / 4.0 / std::exchange(seconds, 0);
+    state.counters["MB" + quarter] = memory("VmRSS:") - before;
+  }
+  state.counters["doubted"] = doubted;
+}
+BENCHMARK(odometryForLong)->Iterations(20000)->UseManualTime()->Unit(benchmark::kMillisecond);
+
 void slamDepthCamera(State& state) {
   runSlam(state, Method::MCGICP, 200, [](int i) {
     return sim::DepthCamera{640, 480}

@@ -50,6 +50,40 @@ TEST_F(Command, ACorruptScanIsNamedAndSkipped) {
   for (int i = 0; i < 8; ++i) EXPECT_TRUE(isNear(found.poses.at(i), sim::pose(i, 0, 0), 0.03, 0.1));
 }
 
+TEST_F(Command, WheelsComeInOrderOrAtTheirOwnTimes) {
+  for (unsigned i = 0; i < 4; ++i)
+    save("tube/" + std::to_string(i) + ".pcd",
+         sim::Lidar().scan(sim::corridor(sim::plain(1, 1, 1)), sim::pose(0.2 * i, 0, 0), i).cloud);
+  io::Trajectory each, faster;
+  for (int i = 0; i < 4; ++i) each.poses.push_back(sim::pose(5, 0.2 * i, 0, 90).matrix());
+  for (int k = -1; k < 6; ++k)
+    faster.times.push_back(0.07 * k), faster.poses.push_back(sim::pose(0.14 * k, 0, 0).matrix());
+  write("each.txt", io::formatKitti(each)), write("faster.txt", io::formatTum(faster));
+  for (const std::string name : {"each.txt", "faster.txt"}) {
+    run("odometry tube --out out --wheels " + name);
+    EXPECT_TRUE(
+        isNear(io::readTrajectory(folder_ / "out/poses_kitti.txt").poses.at(3), sim::pose(0.6, 0, 0), 0.01, 0.1))
+        << name;
+  }
+  write("faster.txt", io::formatKitti(faster));
+  expectRefusal("odometry tube --out out --wheels faster.txt", "7 poses for 4 scans");
+  for (double& time : faster.times) time += 1000;
+  write("faster.txt", io::formatTum(faster));
+  expectRefusal("slam tube --out out --wheels faster.txt", "its times miss");
+}
+
+TEST_F(Command, ALaterRunIsPlacedInTheMapOfAnEarlierOneWhichStaysAsItIs) {
+  saveDrive(20);
+  ASSERT_EQ(run("slam drive --out out").code, 0);
+  const std::string map = read("out/map.pcd");
+  for (int i = 0; i < 12; ++i) fs::remove(folder_ / ("drive/scan" + std::to_string(i) + ".pcd"));
+  EXPECT_EQ(run("odometry drive --map out/map.pcd --out out").code, 0);
+  const io::Trajectory found = io::readTrajectory(folder_ / "out/poses_kitti.txt");
+  for (int i = 0; i < 8; ++i) EXPECT_TRUE(isNear(found.poses.at(i), sim::pose(12 + i, 0, 0), 0.05, 0.1)) << i;
+  EXPECT_EQ(read("out/map.pcd"), map);
+  expectRefusal("slam drive --map absent.pcd --out out", "absent.pcd");
+}
+
 TEST_F(Command, AnInterruptWritesWhatThereIs) {
   saveDrive(1);
   write("drive/scan1.pcd", "broken");

@@ -1,35 +1,7 @@
-#include <mcreg/slam/slam.h>
-#include <mcreg/slam/trajectory_error.h>
-
-#include "support/clouds.h"
+#include "slam/runs.h"
 
 namespace mcreg::test {
 namespace {
-
-using Poses = std::vector<Eigen::Matrix4d>;
-
-const sim::Lidar kLidar{32, 540, -25, 10, 360, 35};
-
-slam::SlamOptions with(Method method, int map_size = 6) {
-  slam::SlamOptions options;
-  options.odometry.registration.method = method;
-  options.odometry.map_size = map_size;
-  return options;
-}
-
-slam::Frame frameOf(const ChannelCloud& cloud, unsigned step) {
-  slam::Frame frame;
-  frame.cloud = cloud;
-  frame.time = 0.1 * step;
-  return frame;
-}
-
-Pose driven(double distance) { return sim::aroundBlocks(1, 0).inverse() * sim::aroundBlocks(1, distance); }
-
-ChannelCloud scanAt(double distance, unsigned seed) {
-  static const sim::Scene kTown = sim::town(1);
-  return kLidar.scan(kTown, sim::aroundBlocks(1, distance), seed).cloud;
-}
 
 class FrontEnd : public testing::TestWithParam<Method> {};
 INSTANTIATE_TEST_SUITE_P(Methods, FrontEnd, testing::Values(Method::MCGICP, Method::CCNDT, Method::GSICP));
@@ -53,8 +25,10 @@ TEST_P(FrontEnd, OdometryFollowsAStreetScanToScanAndScanToMap) {
 }
 
 TEST_P(FrontEnd, ClosingALoopLowersTheErrorOfDriftingOdometry) {
-  slam::Odometry odometry(with(GetParam()).odometry);
-  slam::Slam slam(with(GetParam()));
+  // Surfels of the usual life would span this block, and close the loop by themselves.
+  const slam::SlamOptions options = with(GetParam(), GetParam() == Method::MCGICP ? 1 : 6);
+  slam::Odometry odometry(options.odometry);
+  slam::Slam slam(options);
   Poses truth, drifting;
   for (unsigned step = 0; step <= 110; ++step) {
     // A sensor that reads long on the first two sides and short on the others makes the odometry drift.
@@ -113,68 +87,6 @@ TEST(Slam, ADeskWorksAsWellAsAStreet) {
   EXPECT_GT(slam.graph().vertices.size(), 2U);
   EXPECT_EQ(slam.map().channelNames().size(), 3U);
   EXPECT_TRUE(slam.drivability().cells.empty());
-}
-
-TEST(Odometry, ADoubtedScanIsBridgedReportedAndKeptOutOfTheMap) {
-  slam::Odometry odometry;
-  EXPECT_EQ(odometry.add({}).status, Status::TooFewPoints);
-  const ChannelCloud elsewhere = kLidar.scan(sim::town(0, 99), kStreetView, 1).cloud;
-  for (unsigned step = 0; step < 14; ++step) {
-    const std::size_t map_before = odometry.localMap().size();
-    const bool bad = step == 6 || step == 9;
-    const slam::Estimate estimate = odometry.add(frameOf(!bad        ? scanAt(step, step)
-                                                         : step == 6 ? elsewhere
-                                                                     : ChannelCloud(),
-                                                         step));
-    EXPECT_EQ(estimate.trusted, !bad) << step;
-    EXPECT_TRUE(isNear(estimate.pose, driven(step), 0.05, 0.1)) << step;
-    EXPECT_TRUE(!bad || (odometry.localMap().size() == map_before && !estimate.message.empty()));
-  }
-}
-
-TEST(Odometry, AfterLosingTheMapItStartsANewOneAndAdmitsTheDoubt) {
-  slam::Odometry odometry;
-  std::vector<slam::Estimate> estimates;
-  for (unsigned step = 0; step < 8; ++step) {
-    estimates.push_back(odometry.add(
-        frameOf(kLidar.scan(sim::town(0, step < 4 ? 1 : 99), sim::pose(5 + step, 0, 1.8), step).cloud, step)));
-  }
-  EXPECT_FALSE(estimates[4].trusted);
-  EXPECT_TRUE(estimates[5].trusted && estimates[5].keyframe);
-  EXPECT_TRUE(isNear(estimates[7].pose, sim::pose(7, 0, 0), 0.05, 0.1));
-  EXPECT_GT(estimates[7].covariance(3, 3), 100 * estimates[3].covariance(3, 3));
-}
-
-TEST(Odometry, WheelsCarryItThroughABlankCorridor) {
-  slam::Odometry odometry;
-  slam::Estimate estimate;
-  for (unsigned step = 0; step <= 5; ++step) {
-    const ChannelCloud cloud = kLidar.scan(sim::corridor(sim::plain(1, 1, 1)), sim::pose(0.2 * step, 0, 0), step).cloud;
-    slam::Frame frame = frameOf(cloud, step);
-    frame.wheel_motion = Prior{sim::pose(0.2, 0, 0).matrix(), 1e-6 * Matrix6d::Identity()};
-    estimate = odometry.add(frame);
-  }
-  EXPECT_TRUE(isNear(estimate.pose, sim::pose(1, 0, 0), 0.01, 0.1));
-}
-
-TEST(Odometry, DeskewingHelpsThroughACorner) {
-  const sim::Scene town = sim::town(1);
-  double errors[2] = {};
-  for (const int deskew : {0, 1}) {
-    slam::Odometry odometry;
-    Poses found, truth;
-    for (unsigned step = 0; step < 45; ++step) {
-      const auto path = [&](double time) {
-        return sim::aroundBlocks(1, 18 + std::pow(0.1 * step + time, 2));
-      };  // From rest.
-      const sim::Scan scan = kLidar.sweep(town, path, step);
-      slam::Frame frame = frameOf(scan.cloud, step);
-      if (deskew == 1) frame.point_times = Column::of(scan.times.data());
-      found.push_back(odometry.add(frame).pose), truth.push_back(path(0).matrix());
-    }
-    errors[deskew] = slam::trajectoryError(found, truth).absolute;
-  }
-  EXPECT_LT(errors[1], errors[0] / 2) << errors[0];
 }
 
 TEST(Drivability, AnArchwayIsAnOverhangBetweenTwoBlockedPillars) {

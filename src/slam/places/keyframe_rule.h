@@ -19,6 +19,9 @@ class KeyframeRule {
   /// For the tracker's scan at `pose`, which is `way` from the keyframe that it hangs on.
   bool wants(const Pose& pose, double way);
 
+  /// Whether one is also taken just after a doubtful step, which lets a closure mend that step alone.
+  bool isolatesDoubt() const { return !preset_.asks_cells; }
+
   /// Call after optimizing.
   void graphMoved();
 

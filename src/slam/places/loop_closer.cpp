@@ -28,7 +28,7 @@ bool LoopCloser::close() {
   std::optional<Closure> closure = closeNearby(end, drifts);
   if (!closure) closure = followWaiting(end);
   if (!closure) closure = recognize(end, drifts, scores);
-  return closure && admit(*closure, drifts[closure->from]);
+  return closure && admit(*closure, end, drifts[closure->from]);
 }
 
 std::size_t LoopCloser::endOfOld(double mileage) const {
@@ -37,9 +37,8 @@ std::size_t LoopCloser::endOfOld(double mileage) const {
   return end;
 }
 
-std::optional<UncertainPose> LoopCloser::measure(std::size_t vertex, std::size_t end, const Pose& guess,
+std::optional<UncertainPose> LoopCloser::measure(View& view, std::size_t vertex, std::size_t end, const Pose& guess,
                                                  double drift) const {
-  View& view = *tracker_.view();
   const std::vector<PlacedView> views = neighborhood(graph_, vertex, end, guess * view.extent().center, view.voxel());
   MapKind kind = tracker_.mapKind();
   kind.size = 100;
@@ -70,10 +69,17 @@ std::optional<LoopCloser::Closure> LoopCloser::closeNearby(std::size_t end, cons
     if (static_cast<int>(tried.size()) == neighbors_) break;
     if (std::any_of(tried.begin(), tried.end(), same_visit)) continue;
     tried.push_back(i);
-    if (const auto measured = measure(i, end, graph_.pose(i).inverse() * pose, drifts[i]))
+    if (const auto measured = measure(*tracker_.view(), i, end, graph_.pose(i).inverse() * pose, drifts[i]))
       return Closure{i, vertex, *measured};
   }
   return std::nullopt;
+}
+
+std::size_t LoopCloser::nearestTiedTo(std::size_t vertex, std::size_t end, const Pose& pose) const {
+  const std::vector<double> drifts = graph_.driftFrom(vertex, kDriftRate * 2 * kPatience * tracker_.radius());
+  const auto apart = [&](std::size_t i) { return (graph_.pose(i).translation() - pose.translation()).norm(); };
+  for (std::size_t i = 0; i < end; ++i) vertex = drifts[i] < HUGE_VAL && apart(i) < apart(vertex) ? i : vertex;
+  return vertex;
 }
 
 /// If the last closure that waits is right, this keyframe too lies beside an old one.
@@ -81,12 +87,8 @@ std::optional<LoopCloser::Closure> LoopCloser::followWaiting(std::size_t end) co
   if (waiting_.empty() || end == 0) return std::nullopt;
   const std::size_t vertex = graph_.size() - 1;
   const Pose pose = implied(waiting_.back(), vertex);
-  const std::vector<double> drifts =
-      graph_.driftFrom(waiting_.back().from, kDriftRate * 2 * kPatience * tracker_.radius());
-  std::size_t from = waiting_.back().from;
-  const auto apart = [&](std::size_t i) { return (graph_.pose(i).translation() - pose.translation()).norm(); };
-  for (std::size_t i = 0; i < end; ++i) from = drifts[i] < HUGE_VAL && apart(i) < apart(from) ? i : from;
-  const auto measured = measure(from, end, graph_.pose(from).inverse() * pose, 0);
+  const std::size_t from = nearestTiedTo(waiting_.back().from, end, pose);
+  const auto measured = measure(*tracker_.view(), from, end, graph_.pose(from).inverse() * pose, 0);
   return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
 }
 
@@ -129,7 +131,7 @@ std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const 
   const std::size_t from = indexed_[*best];
   const double voxel = placeVoxel() / 1.7;
   const std::optional<Pose> pose = searchAnywhere(*placeOf(vertex, vertex, voxel), *placeOf(from, end, voxel));
-  const auto measured = pose ? measure(from, end, *pose, 0) : std::nullopt;
+  const auto measured = pose ? measure(*tracker_.view(), from, end, *pose, 0) : std::nullopt;
   return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
 }
 
@@ -137,7 +139,29 @@ Pose LoopCloser::implied(const Closure& closure, std::size_t vertex) const {
   return graph_.pose(closure.from) * closure.measured.pose * graph_.pose(closure.to).inverse() * graph_.pose(vertex);
 }
 
-bool LoopCloser::admit(const Closure& closure, double drift) {
+bool LoopCloser::isRefutedByTheWayHere(Closure closure, std::size_t end) const {
+  const double radius = tracker_.radius(), voxel = tracker_.view()->voxel();
+  for (std::size_t vertex = closure.to; vertex-- > 0;) {
+    if (graph_.mileage(closure.to) - graph_.mileage(vertex) < radius / 2) continue;
+    // Beyond a doubtful step, or a long way on which nothing confirmed it, the closure says nothing.
+    if (graph_.driftFrom(closure.to, 2 * voxel)[vertex] == HUGE_VAL) return false;
+    const Pose pose = implied(closure, vertex);
+    const std::size_t from = nearestTiedTo(closure.from, std::min(end, vertex), pose);
+    const Pose guess = graph_.pose(from).inverse() * pose;
+    if (from >= vertex || guess.translation().norm() > radius) return false;
+    const std::shared_ptr<View> view = graph_.view(vertex).lightCopy(voxel);
+    const auto measured = measure(*view, from, std::min(end, vertex), guess, 0);
+    if (measured && distance(guess, measured->pose) < 4 * voxel) {
+      closure = {from, vertex, *measured};
+    } else if (violationRatio(*view->scan(), *graph_.view(from).lightCopy(voxel)->scan(), guess) >
+               kRefutingViolations) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool LoopCloser::admit(const Closure& closure, std::size_t end, double drift) {
   const double voxel = tracker_.view()->voxel();
   const Pose pose = implied(closure, closure.to);
   const double bend = distance(graph_.pose(closure.to), pose);
@@ -152,6 +176,7 @@ bool LoopCloser::admit(const Closure& closure, double drift) {
     if (agreeing.size() < (bend > 3 * voxel + 3 * drift ? 5 : bend > tracker_.radius() / 2 ? 3 : 2))
       return waiting_.push_back(closure), false;
     waiting_.clear();
+    if (bend > tracker_.radius() / 2 && isRefutedByTheWayHere(closure, end)) return false;
   }
   for (const Closure& accepted : agreeing) graph_.addEdge(accepted.from, accepted.to, accepted.measured, true);
   return bend > voxel;

@@ -18,9 +18,10 @@ class LoopCloser {
   /// Call when the tracker's scan has become the graph's last keyframe. Returns whether the graph needs optimizing.
   bool close();
 
-  /// The pose of the tracker's scan in a keyframe's frame, if it is trusted. `guess` may be off by `drift`. Only the
+  /// The pose of `view` in a keyframe's frame, if it is trusted. `guess` may be off by `drift`. Only the
   /// keyframes before `end` have a say.
-  std::optional<UncertainPose> measure(std::size_t vertex, std::size_t end, const Pose& guess, double drift) const;
+  std::optional<UncertainPose> measure(View& view, std::size_t vertex, std::size_t end, const Pose& guess,
+                                       double drift) const;
 
   /// The keyframes before this one are so long before `mileage` that a closure with them says something new.
   std::size_t endOfOld(double mileage) const;
@@ -39,7 +40,12 @@ class LoopCloser {
                                    const std::vector<double>& scores);
   double placeVoxel() const;
   /// Returns whether the graph is now at odds with its poses.
-  bool admit(const Closure& closure, double drift);
+  bool admit(const Closure& closure, std::size_t end, double drift);
+  /// Follows the way here backwards from where `closure` puts it. If the place only looks the same, then somewhere, as
+  /// at the corridor's mouth, one scan sees through what the other saw.
+  bool isRefutedByTheWayHere(Closure closure, std::size_t end) const;
+  /// The keyframe before `end` nearest to `pose`, of those that the graph ties firmly to `vertex`.
+  std::size_t nearestTiedTo(std::size_t vertex, std::size_t end, const Pose& pose) const;
   /// Where `closure` puts the keyframe `vertex`, which is near its end.
   Pose implied(const Closure& closure, std::size_t vertex) const;
   double distance(const Pose& a, const Pose& b) const { return viewChange(a.inverse() * b, tracker_.view()->extent()); }

@@ -39,7 +39,9 @@ class Field {
   double standing() const { return quality(best()) / (square(usual_.inliers) * std::sqrt(usual_.consistency + 0.3)); }
 
   void enter(const std::vector<SurfelFit>& fits) {
-    fits_.insert(fits_.end(), fits.begin(), fits.end());
+    // Rooms fit themselves turned about, and no sensor turns so far unforeseen.
+    std::copy_if(fits.begin(), fits.end(), std::back_inserter(fits_),
+                 [&](const SurfelFit& fit) { return search_.turnFromPrediction(fit.pose) < 110 * kDegree; });
     rank();
   }
 
@@ -87,12 +89,14 @@ Matrix6d covarianceOf(const SurfelFit& fit, const Spectrum& information, double 
 Registration judge(const Field& field, const SurfelSearch& search, const Spectrum& information, double voxel) {
   const SurfelFit& best = field.best();
   const double standing = field.standing(), surprise = search.surprise(best.pose);
+  // The farther from the prediction, the more poses it was chosen from.
+  const double afar = kStandingAfar * surprise / (surprise + 100);
   Registration found{{best.pose, Matrix6d::Zero()},
                      Status::Ok,
                      "the scan fits the map, which fixes every direction of motion",
                      1 - best.overlap};
   const auto fail = [&](Status status, const char* message) { found.status = status, found.message = message; };
-  found.refuted = !(standing > kLeastStanding + (kLeastStandingAfar - kLeastStanding) * surprise / (surprise + 100));
+  found.refuted = !(standing > kLeastStanding + afar);
   if (found.refuted) {
     fail(best.overlap < 0.1 ? Status::LowOverlap : Status::SurfacesDisagree,
          "the scan fits nowhere near the predicted pose");
@@ -104,7 +108,7 @@ Registration judge(const Field& field, const SurfelSearch& search, const Spectru
     found.doubt += step * step.transpose() / 4;  // Of two poses that are equally likely.
     fail(Status::Ambiguous, "another pose fits about as well");
   }
-  if (const double lack = kTrustedStanding - standing; lack > 0) {
+  if (const double lack = kTrustedStanding + afar - standing; lack > 0) {
     found.doubt += isotropic(lack, lack * search.radius());
     fail(Status::SurfacesDisagree, "the scan fits the map much worse than those before it");
   } else if (information.least() < kFreeDirection) {

@@ -15,7 +15,8 @@ constexpr float kExactFit = 0.25F;  // Voxels: the σ of a point's gap, beside t
 struct Contact {
   Eigen::Matrix3f across;  ///< n nᵀ, or its like for a pole or a bush; of trace 1.
   float squared_gap;
-  float fit;  ///< From 0 to 1.
+  float trust;  ///< In its shape.
+  float fit;    ///< From 0 to 1.
 };
 
 std::optional<Contact> contactAt(const Eigen::Vector3f& position, const SurfelMap& map, std::size_t level) {
@@ -25,7 +26,10 @@ std::optional<Contact> contactAt(const Eigen::Vector3f& position, const SurfelMa
   const Eigen::Vector3f d = position - surfel->mean;
   const float variance = 1 / information.trace(), squared_gap = variance * d.dot(information * d);
   const float tolerance = variance + square(kExactFit * static_cast<float>(map.voxel() * (1U << level)));
-  return Contact{variance * information, squared_gap, std::exp(-0.5F * squared_gap / tolerance)};
+  // Where returns are so sparse that only coarse surfels form, a single column of them across a corridor looks like a
+  // wall.
+  const float trust = map.planar() ? 1 : square(static_cast<float>(2 * map.voxel()) / surfel->spacing);
+  return Contact{variance * information, squared_gap, trust, std::exp(-0.5F * squared_gap / tolerance)};
 }
 
 }  // namespace
@@ -50,8 +54,8 @@ SurfelFit measureFit(const Table& points, const SurfelMap& map, const Pose& pose
     if (!contact) continue;
     near += 1, fit.count += contact->fit, squared_gaps += contact->fit * contact->squared_gap;
     all.add(lever, Eigen::Matrix3f::Identity());
-    support.add(lever, contact->fit * contact->across);
-    conflict.add(lever, (1 - contact->fit) * contact->across);
+    support.add(lever, contact->trust * contact->fit * contact->across);
+    conflict.add(lever, contact->trust * (1 - contact->fit) * contact->across);
   }
   if (fit.count < 1) return fit;
   fit.overlap = near / static_cast<double>(points.size());

@@ -10,11 +10,12 @@ using Eigen::Matrix3f;
 using Eigen::Vector3f;
 
 // Lengths are in cells.
-constexpr float kThinnest = 0.03F;          // The σ across a perfect plane: what a pose's error adds to it.
-constexpr float kLeastBreadth = 0.18F;      // A σ below this is no extent. A filled surfel has 0.41.
-constexpr float kLeastSamples = 6;          // Effective points, for a shape in space.
-constexpr std::uint16_t kViewsOfALine = 4;  // One ring of a LiDAR is a line too, but only from one place.
-constexpr float kMostWeight = 200;          // Beyond this, old points fade, so that the map can follow a change.
+constexpr float kThinnest = 0.03F;      // The σ across a perfect plane: what a pose's error adds to it.
+constexpr float kLeastBreadth = 0.18F;  // A σ below this is no extent. A filled surfel has 0.41.
+constexpr float kLeastSamples = 6;      // Effective points, for a shape in space.
+constexpr float kGrazing = 0.05F;       // The sine of the angle between a ray and a plane that holds it.
+constexpr int kAmplePlaces = 4;
+constexpr float kMostWeight = 200;  // Beyond this, old points fade, so that the map can follow a change.
 
 constexpr float kSmallSample = 0.015F;  // Over their number, a variance: few points lie flatter than their surface.
 constexpr float kGrowth = 1.1F;         // Of the weight, before a surfel is worth fitting again.
@@ -44,7 +45,9 @@ SurfelGrid::Corners SurfelGrid::cornersOf(const CellKey& cell) {
 void SurfelGrid::add(const Table& points, const Pose& pose, double mileage) {
   const Eigen::Affine3f to_cells = (Eigen::Scaling(1.0 / spacing_) * pose).cast<float>();
   std::vector<std::uint32_t> touched;
-  ++views_;
+  const Vector3f sensor = pose.translation().cast<float>();
+  if ((sensor - sensor_).norm() > spacing_ / 4) sensor_ = sensor, ++place_;
+  ++view_;
   for (std::size_t i = 0; i < points.size(); ++i) {
     Vector3f position = to_cells * points.vector(0, i);
     if (planar_) position.z() = 0;
@@ -64,17 +67,18 @@ void SurfelGrid::add(const Table& points, const Pose& pose, double mileage) {
       Node& node = nodes_[corners[k]];
       node.moments.noalias() += (weight * offset) * offset.transpose();
       node.squared_weights += weight * weight;
-      if (std::exchange(node.last_view, views_) != views_) touched.push_back(corners[k]);
+      if (std::exchange(node.last_view, view_) != view_) touched.push_back(corners[k]);
     }
   }
   for (const std::uint32_t node : touched) {
-    nodes_[node].views = std::min<std::uint16_t>(nodes_[node].views + 1, kViewsOfALine);
-    nodes_[node].mileage = static_cast<float>(mileage);
-    fit(node);
+    Node& sums = nodes_[node];
+    if (std::exchange(sums.last_place, place_) != place_ && sums.places < kAmplePlaces) ++sums.places;
+    sums.mileage = static_cast<float>(mileage);
+    fit(node, sensor);
   }
 }
 
-void SurfelGrid::fit(std::uint32_t node) {
+void SurfelGrid::fit(std::uint32_t node, const Vector3f& sensor) {
   Node& sums = nodes_[node];
   Surfel& surfel = surfels_[node];
   const float weight = sums.moments(3, 3);
@@ -92,19 +96,25 @@ void SurfelGrid::fit(std::uint32_t node) {
   // The second eigenvalue is about the sum of the principal minors over the trace.
   const float breadth = planar_ ? scatter(0, 0) + scatter(1, 1)
                                 : (square(scatter.trace()) - scatter.squaredNorm()) / (2 * scatter.trace() + 1e-9F);
-  surfel.formed = breadth > square(kLeastBreadth) || sums.views >= kViewsOfALine;
   scatter.diagonal().array() += square(kThinnest) + kSmallSample / samples;
   // The cube, scaled back, keeps the inverse across the surface and takes it away along it, where the mean is only the
   // node's.
   const Matrix3f inverse = scatter.inverse();
   Matrix3f m = inverse * inverse * inverse;
   m *= inverse.norm() / (m.norm() * square(spacing_));
+  surfel.spacing = spacing_;
   surfel.information = {m(0, 0), m(0, 1), m(0, 2), m(1, 1), m(1, 2), m(2, 2)};
+
+  // One ring of a LiDAR is a line on a floor, and where it turns a corner, a plane that holds the ray. Both move with
+  // the sensor, so such a shape is believed only once it has been seen from several places.
+  const Vector3f ray = surfel.mean - sensor;
+  const bool faces = ray.dot(m * ray) > square(kGrazing) * ray.squaredNorm() * m.trace();
+  surfel.formed = (breadth > square(kLeastBreadth) && (faces || planar_)) || sums.places >= kAmplePlaces;
 }
 
 void SurfelGrid::forgetBefore(double mileage) {
   SurfelGrid kept(spacing_, planar_);
-  kept.views_ = views_;
+  kept.view_ = view_, kept.place_ = place_, kept.sensor_ = sensor_;
   for (std::size_t node = 0; node < size(); ++node) {
     if (nodes_[node].mileage < mileage) continue;
     const std::uint32_t place = kept.insert(index_.key(node));

@@ -12,6 +12,7 @@ namespace mcreg::detail {
 struct Surfel {
   Eigen::Vector3f mean = Eigen::Vector3f::Zero();
   std::array<float, 6> information{};  ///< xx, xy, xz, yy, yz, zz: across a plane, around a pole, all ways in a bush.
+  float spacing = 0;                   ///< Of its lattice.
   bool formed = false;                 ///< Enough was seen to tell its shape.
 
   Eigen::Matrix3f matrix() const {
@@ -50,7 +51,8 @@ class SurfelGrid {
   struct Node {
     Eigen::Matrix4f moments = Eigen::Matrix4f::Zero();  ///< Σ w u uᵀ for u = (the offset in cells, 1).
     float squared_weights = 0, fitted_weight = 0;
-    std::uint16_t views = 0, last_view = 0;
+    std::uint16_t last_view = 0;
+    std::uint8_t places = 0, last_place = 0;  ///< That it was seen from.
     float mileage = 0;
   };
   /// The nodes of the cell above a node; kNone until a point falls into it.
@@ -69,11 +71,13 @@ class SurfelGrid {
 
   std::uint32_t insert(const CellKey& key);
   Corners cornersOf(const CellKey& cell);
-  void fit(std::uint32_t node);
+  void fit(std::uint32_t node, const Eigen::Vector3f& sensor);
 
   float spacing_, density_;
   bool planar_;
-  std::uint16_t views_ = 0;
+  std::uint16_t view_ = 0;  ///< This and the next may wrap around: they only tell one from the one before.
+  std::uint8_t place_ = 1;
+  Eigen::Vector3f sensor_ = Eigen::Vector3f::Zero();  ///< At that place.
   CellIndex index_;
   std::vector<Node> nodes_;
   std::vector<Corners> corners_;

@@ -44,7 +44,9 @@ void MotionFilter::update(const Eigen::Matrix<double, 6, 12>& model, const Vecto
   covariance_ = kept * covariance_ * kept.transpose() + (gain * noise).lazyProduct(gain.transpose());
 }
 
-void MotionFilter::start(const Pose& pose, const Vector6d& velocity) { pose_ = pose, velocity_ = velocity; }
+void MotionFilter::start(const Pose& pose, const Vector6d& velocity) {
+  pose_ = pose, velocity_ = velocity_before_ = velocity;
+}
 
 void MotionFilter::measureVelocity(const Vector6d& measured, const Matrix6d& noise, int count) {
   covariance_.diagonal().segment(6, count) +=

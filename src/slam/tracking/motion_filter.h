@@ -31,7 +31,10 @@ class MotionFilter {
   explicit MotionFilter(double radius);
 
   const Pose& pose() const { return pose_; }
+  /// The mean over the last step.
   const Vector6d& velocity() const { return velocity_; }
+  /// For the sweep that ends that step. Its middle is half a step later than that mean, and its first half a quarter.
+  Vector6d presentVelocity() const { return velocity_ + 0.35 * (velocity_ - velocity_before_); }
   Matrix6d poseCovariance() const { return covariance_.topLeftCorner<6, 6>(); }
   /// Against gravity; unknown until an IMU has spoken.
   std::optional<Attitude> attitude() const;

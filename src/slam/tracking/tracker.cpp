@@ -78,9 +78,10 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
   keyframe_.covariance += doubt_;
   last_step_ = before.inverse() * filter_->pose();
 
+  const PlacedView placed{view_, filter_->pose() * lead_.inverse()};
+  lead_ = motionOver(sweepVelocity(frame, filter_->presentVelocity()), middle_);  // Better known now than in deskewing.
   slam::Estimate result = estimate(found.status, found.message);
   if (restarted_ && result.trusted) result.message = "the local map was lost, and starts again from this scan";
-  const PlacedView placed{view_, Pose(result.pose)};
   if (found.refuted) {
     if (view_->scan()->status == Status::Ok) spare_.emplace(placed, kind_);
     return result;
@@ -103,7 +104,7 @@ Registration Tracker::observe(const slam::Frame& frame, LocalMap& map, Predictio
   const Prediction at_middle = prediction;
   Registration found;
   for (int round = 0; round < kDeskewingRounds; ++round) {
-    const Vector6d velocity = sweepVelocity(frame, filter_->velocity());
+    const Vector6d velocity = sweepVelocity(frame, filter_->presentVelocity());
     view_ = look(frame, velocity);
     lead_ = motionOver(velocity, middle_);
     prediction.expected.pose = filter_->pose() * lead_.inverse();
@@ -113,8 +114,8 @@ Registration Tracker::observe(const slam::Frame& frame, LocalMap& map, Predictio
     *filter_ = predicted;
     if (found.refuted) break;
     filter_->observePose(compose(found.measured, {lead_, Matrix6d::Zero()}));
-    const Pose skew = motionOver(sweepVelocity(frame, filter_->velocity()) - velocity, kAssumedPeriod / 2);
-    if (!frame.point_times || viewChange(skew, view_->extent()) < 0.1 * view_->voxel()) break;
+    const Pose skew = motionOver(sweepVelocity(frame, filter_->presentVelocity()) - velocity, kAssumedPeriod / 2);
+    if (!frame.point_times || viewChange(skew, view_->extent()) < 0.05 * view_->voxel()) break;
   }
   return found;
 }
@@ -136,7 +137,8 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
   if (!placed_) return estimate(scan.status, "the scan " + scan.problem);
 
   if (frame.point_times) {
-    first_sweep_ = {deskew(frame.cloud, std::nullopt, Vector6d::Zero()), std::vector<float>(frame.cloud.size)};
+    first_sweep_ = {deskew(frame.cloud, std::nullopt, Vector6d::Zero()), std::vector<float>(frame.cloud.size),
+                    frame.angular_rate};
     for (std::size_t i = 0; i < frame.cloud.size; ++i)
       first_sweep_->times[i] = static_cast<float>(valueAt(*frame.point_times, i));
   }
@@ -151,33 +153,41 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
 void Tracker::deskewFirstSweep(const slam::Frame& frame, double seconds) {
   const FirstSweep sweep = *std::exchange(first_sweep_, std::nullopt);
   slam::Frame first;
-  first.cloud = sweep.cloud, first.point_times = Column::of(sweep.times.data());
+  first.cloud = sweep.cloud, first.point_times = Column::of(sweep.times.data()),
+  first.angular_rate = sweep.angular_rate;
   const std::shared_ptr<View> keyframe = map_->window().last().view;
   MotionFilter ahead = *filter_;
   ahead.predict(seconds, frame.wheel_motion, frame.angular_rate);
-  Vector6d velocity = sweepVelocity(frame, Vector6d::Zero());
+  Vector6d velocity = Vector6d::Zero();
   for (int round = 0; round < kDeskewingRounds; ++round) {
     MotionFilter filter = ahead;
     const Pose expected = round == 0 ? ahead.pose() : motionOver(velocity, seconds);
-    const Registration found = map_->locate(*look(frame, velocity), {{expected, ahead.poseCovariance()}, {}, {}});
+    const Registration found =
+        map_->locate(*look(frame, sweepVelocity(frame, velocity)), {{expected, ahead.poseCovariance()}, {}, {}});
     if (found.refuted) break;
     filter.observePose(found.measured);
-    velocity = sweepVelocity(frame, filter.velocity());
-    *keyframe = *look(first, velocity);
+    velocity = filter.velocity();
+    *keyframe = *look(first, sweepVelocity(first, velocity));
     map_.emplace(PlacedView{keyframe, Pose::Identity()}, kind_);
   }
-  filter_->start(motionOver(velocity, middle_), velocity);
+  filter_->start(motionOver(sweepVelocity(first, velocity), middle_), velocity);
 }
 
 /// By octaves, and only when the scans have had another size for a while.
 void Tracker::adaptScale(const Extent& extent) {
   if (given_.voxel > 0 || extent.sampled < kLeastPoints || !(extent.radius > 0)) return;
   const double change = std::log(extent.radius) - log_radius_;
-  // A first scan that is much smaller than the second was a sliver.
-  log_radius_ += (++scans_ == 2 && change > 0 ? 1 : std::max(1 / scans_, 0.05)) * change;
+  const bool after_sliver = ++scans_ == 2 && change > std::log(1.5);
+  log_radius_ += (after_sliver ? 1 : std::max(1 / scans_, 0.05)) * change;
   Extent typical = extent;
   typical.radius = std::exp(log_radius_);
   const double wanted = algorithmOf(options_).automaticVoxel(typical, options_);
+  if (after_sliver) {
+    options_.voxel = wanted;
+    const PlacedView first = map_->window().last();
+    first.view->rescale(wanted);
+    map_.emplace(first, kind_);
+  }
   while (options_.voxel < wanted / 1.5) options_.voxel *= 2;
   while (options_.voxel > wanted * 1.5) options_.voxel /= 2;
 }

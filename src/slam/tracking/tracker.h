@@ -47,6 +47,7 @@ class Tracker {
   struct FirstSweep {
     ChannelCloud cloud;
     std::vector<float> times;
+    std::optional<Eigen::Vector3d> angular_rate;
   };
 
   slam::Estimate begin(const slam::Frame& frame);

@@ -51,11 +51,18 @@ class Sweeps : public WithFiles {
   }
 };
 
+TEST_F(Sweeps, CountFromTheStampWhereverInTheSweepThatIs) {
+  for (const double start : {0.0, -0.025, -0.05}) {
+    for (const double clock : {0.0, 9.95})  // The stamp is 9.95.
+      EXPECT_NEAR(timesOf([&](double share) { return clock + start + 0.05 * share; }).at(0), start, 1e-5) << clock;
+  }
+}
+
 TEST_F(Sweeps, AreReadFromSharesAndDespiteStrays) {
-  EXPECT_NEAR(timesOf([](double share) { return share; }).at(100), 0.025, 1e-6);
+  EXPECT_NEAR(timesOf([](double share) { return share; }).at(100), 0.05, 1e-6);
   for (const double stray : {0.0, 1.8e9}) {
     const Times times = timesOf([&](double share) { return share == 0.5 ? stray : 1.7e9 + 0.05 * share; });
-    EXPECT_NEAR(times.at(0), -0.025, 1e-5);
+    EXPECT_NEAR(times.at(0), 0, 1e-5);
     EXPECT_TRUE(std::isnan(times.at(50)));
   }
   EXPECT_TRUE(timesOf([](double /*share*/) { return 0; }).empty());

@@ -13,6 +13,7 @@ const Vector6d kCornering = (Vector6d() << 0, 0, 0.5, 10, 0, 0).finished();  // 
 
 TEST(Motion, AConstantTurnDrivesACircle) {
   EXPECT_TRUE(detail::motionOver(kCornering, detail::kPi).isApprox(sim::pose(20, 20, 0, 90), 1e-12));
+  EXPECT_TRUE(detail::twistOf(sim::pose(20, 20, 0, 90)).isApprox(detail::kPi * kCornering, 1e-12));
 }
 
 TEST(Motion, ComposedCovarianceCarriesAHeadingErrorSideways) {
