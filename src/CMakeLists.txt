@@ -51,9 +51,11 @@ if(MCREG_BUILD_IO)
   find_package(liblzf REQUIRED)
   find_package(PNG REQUIRED)
   find_package(JPEG REQUIRED)
+  find_package(nlohmann_json 3.6 REQUIRED)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
   mcreg_add_library(io ${sources})
-  target_link_libraries(mcreg_io PUBLIC mcreg::core PRIVATE liblzf::liblzf PNG::PNG JPEG::JPEG)
+  target_link_libraries(mcreg_io PUBLIC mcreg::core PRIVATE liblzf::liblzf PNG::PNG JPEG::JPEG
+                        $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 endif()
 
 if(MCREG_BUILD_COMMAND AND MCREG_BUILD_IO)

@@ -9,16 +9,18 @@ namespace mcreg::cli {
 namespace {
 
 Usage alignUsage() {
-  return {"align",
-          {"SOURCE", "TARGET"},
-          "Finds the rigid motion that takes SOURCE into TARGET's frame. Reads PCD, PLY, LAS, KITTI .bin and text.\n"
-          "Exit status: 0 trusted, 1 not trusted, 2 bad usage or input.",
-          Flags{methodFlag(), {"output", "FILE", "write the aligned source, with every field, as .pcd or .ply"}} +
-              CloudPair::flags(),
-          {"mcreg align source.pcd target.pcd",
-           "mcreg align source.ply target.ply --output aligned.pcd --report result.html",
-           "mcreg align 000001.bin 000000.bin --method gsicp --json",
-           "mcreg align a.pcd b.pcd --method gicp --preset paper --voxel 0.25 --max-distance 2"}};
+  return {
+      "align",
+      {"SOURCE", "TARGET"},
+      "Finds the rigid motion that takes SOURCE into TARGET's frame. Reads PCD, PLY, LAS, STL, OBJ, KITTI .bin, text.\n"
+      "Exit status: 0 trusted, 1 not trusted, 2 bad usage or input.",
+      Flags{methodFlag(),
+            {"output", "FILE", "write the aligned source, with every field, as .pcd, .ply or, from LAS, .las"}} +
+          CloudPair::flags(),
+      {"mcreg align source.pcd target.pcd",
+       "mcreg align source.ply target.ply --output aligned.pcd --report result.html",
+       "mcreg align 000001.bin 000000.bin --method gsicp --json",
+       "mcreg align a.pcd b.pcd --method gicp --preset paper --voxel 0.25 --max-distance 2"}};
 }
 
 void printSummary(const Result& result, const CloudPair& pair) {
@@ -35,18 +37,27 @@ void printSummary(const Result& result, const CloudPair& pair) {
   printRows(factsOf(result, pair.reference()));
 }
 
+/// PCL's viewer applies the viewpoint to the points, so it stays as it was.
+io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform) {
+  io::CloudFile moved = io::transformed(source, transform);
+  if (source.faces.empty()) moved.sensor = moved.view().sensor;
+  moved.viewpoint = source.viewpoint;
+  return moved;
+}
+
 }  // namespace
 
 ExitCode runAlign(const Words& words) {
   const Arguments arguments(alignUsage(), words);
   const auto cloud_path = arguments.output("output"), report_path = arguments.output("report");
-  if (cloud_path) io::encodeCloud(*cloud_path, {});  // Refuses a wrong ending before the work is done.
   const CloudPair pair(arguments);
+  if (cloud_path && !pair.sourceFile().las)
+    io::encodeCloud(*cloud_path, {});  // Refuses a wrong ending before the work is done.
   const Method method = pair.options().method;
   const Result result = pair.align(method);
 
   std::vector<io::Output> outputs;
-  if (cloud_path) outputs.push_back(io::encodeCloud(*cloud_path, io::transformed(pair.sourceFile(), result.transform)));
+  if (cloud_path) outputs.push_back(io::encodeCloud(*cloud_path, aligned(pair.sourceFile(), result.transform)));
   if (report_path) {
     Report report = pairReport(arguments, pair, result, method);
     report.addChart("Cost at each iteration (it jumps where the scale changes)", {{nameOf(method), result.costs}});

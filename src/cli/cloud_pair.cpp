@@ -86,8 +86,16 @@ CloudPair::CloudPair(const Arguments& arguments)
   options_.source_attitude = attitude(arguments, "source-attitude");
   options_.target_attitude = attitude(arguments, "target-attitude");
   for (int k = 0; k < 2; ++k) {
-    files_[k] = io::readCloud(paths_[k]);
+    files_[k] = io::readColumns(paths_[k], coordinateColumns(arguments));
     views_[k] = files_[k].view(options_.channels.names);
+  }
+  for (int k = 0; k < 2; ++k) {
+    if (!files_[k].faces.empty()) {  // Two points to the voxel that the other cloud would get.
+      const double voxel =
+          options_.voxel > 0 ? options_.voxel : detail::voxelAcross(detail::measureExtent(views_[1 - k]), 40);
+      surfaces_[k] = io::sampleSurface(files_[k], voxel / 2, options_.channels.names);
+      views_[k] = surfaces_[k].view(options_.channels.names);
+    }
     if (ignoresChannels(arguments)) views_[k].channels.clear();
   }
   for (int k = 0; k < 2; ++k) requireChannels(paths_[k], files_[k], options_.channels.names);

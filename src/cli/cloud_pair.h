@@ -42,7 +42,7 @@ class CloudPair {
   Words paths_;
   Options options_;
   std::optional<Eigen::Matrix4d> guess_, reference_;
-  io::CloudFile files_[2];
+  io::CloudFile files_[2], surfaces_[2];  ///< The second, of meshes only.
   CloudView views_[2];
 };
 

@@ -24,6 +24,7 @@ Usage groundUsage() {
           Flags{{"labels", "FILE", "write a line for each point: 0 ground, 1 obstacle, 2 overhang, 3 invalid"},
                 {"output", "FILE", "write the scan coloured by label, as .pcd or .ply"},
                 kReportFlag,
+                kColumnsFlag,
                 kJsonFlag,
                 {"attitude", "ROLL,PITCH", "the sensor's tilt in degrees; default: from the ground"}} +
               groundFlags() + Flags{kThreadsFlag},
@@ -63,7 +64,7 @@ ExitCode runGround(const Words& words) {
   const GroundSegmentation segmentation(groundOptions(arguments));
   const std::optional<Attitude> tilt = attitude(arguments, "attitude");
   const int threads = arguments.integer("threads", 0, 1024, 0);
-  const io::CloudFile file = io::readCloud(arguments.operand(0));
+  const io::CloudFile file = io::readColumns(arguments.operand(0), coordinateColumns(arguments));
   const CloudView scan = file.view();
   Ground ground;
   detail::withThreads(threads, [&] { ground = segmentation.segment(scan, tilt); });

@@ -1,3 +1,8 @@
+#include <mcreg/channels/color.h>
+#include <mcreg/io/sequence.h>
+
+#include <iostream>
+
 #include "cli/cloud_pair.h"
 #include "cli/commands.h"
 #include "cli/summary.h"
@@ -26,28 +31,66 @@ std::string describeRange(const io::CloudFile& file, const io::Field& field) {
   return significant(low, digits) + " to " + significant(high, digits);
 }
 
+void printJson(const CloudView& view, std::size_t scans) {
+  Eigen::Vector3d mean = Eigen::Vector3d::Zero();
+  std::size_t valid = 0;
+  for (std::size_t i = 0; i < view.size; ++i) {
+    const Eigen::Vector3d p = detail::positionAt(view, i);
+    if (detail::isValid(p)) mean += (p - mean) / static_cast<double>(++valid);
+  }
+  Words channels;
+  if (detail::findChannel(view, detail::kColorNames[0]) != nullptr) channels.emplace_back("rgb");
+  if (detail::findChannel(view, "intensity") != nullptr) channels.emplace_back("intensity");
+  std::cout << dump({{"scans", scans},
+                     {"points", valid},
+                     {"centroid", valid > 0 ? Json{mean.x(), mean.y(), mean.z()} : Json()},
+                     {"channels", channels}})
+            << '\n';
+}
+
+void describeFolder(const Arguments& arguments) {
+  io::SequenceOptions options;
+  options.columns = coordinateColumns(arguments);
+  const io::Sequence sequence(arguments.operand(0), options);
+  const io::Sequence::Loaded first = sequence.read(0);
+  if (arguments.has("json")) return printJson(first.frame.cloud, sequence.size());
+  TextRows rows = {
+      {"Scans", std::to_string(sequence.size()) + ", over " +
+                    significant(sequence.time(sequence.size() - 1) - sequence.time(0), 4) + " s"},
+      {"First", sequence.path(0).string() + ", with " + std::to_string(first.frame.cloud.size) + " points"},
+      {"Channels", describeChannels(detail::channelNames(first.frame.cloud))}};
+  for (const std::string& note : sequence.notes()) rows.push_back({"Note", note});
+  printRows(rows);
+}
+
 }  // namespace
 
 ExitCode runInfo(const Words& words) {
-  const Arguments arguments({"info",
-                             {"FILE"},
-                             "Shows how a cloud is read, and what `mcreg align` would use of it.",
-                             {},
-                             {"mcreg info scan.las"}},
-                            words);
-  const io::CloudFile file = io::readCloud(arguments.operand(0));
-  const CloudView view = file.view();
+  const Arguments arguments(
+      {"info",
+       {"FILE"},
+       "Shows how a cloud, a mesh or a folder of scans is read, and what `mcreg align` would use of it.",
+       {kJsonFlag, kColumnsFlag},
+       {"mcreg info scan.las"}},
+      words);
+  if (std::error_code ignored; std::filesystem::is_directory(arguments.operand(0), ignored))
+    return describeFolder(arguments), kTrusted;
+  const io::CloudFile file = io::detail::readAnyCloud(arguments.operand(0), coordinateColumns(arguments));
+  if (arguments.has("json")) return printJson(file.view(), 1), kTrusted;
+  const io::CloudFile surface = file.faces.empty() ? io::CloudFile() : io::sampleSurface(file);
+  const CloudView view = file.view(), aligned = file.faces.empty() ? view : surface.view();
   Eigen::AlignedBox3d box;
   std::size_t valid = 0;
   for (std::size_t i = 0; i < view.size; ++i) {
     const Eigen::Vector3d p = detail::positionAt(view, i);
     if (detail::isValid(p)) box.extend(p), ++valid;
   }
-  const detail::Extent extent = detail::measureExtent(view);
-  const detail::Scan scan = detail::prepareScan(view, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
+  const detail::Extent extent = detail::measureExtent(aligned);
+  const detail::Scan scan =
+      detail::prepareScan(aligned, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
   Words used, idle;
-  for (std::size_t c = 0; c < view.channels.size(); ++c) {
-    (!scan.levels.empty() && scan.levels[0].model.useful[c] ? used : idle).push_back(view.channels[c].name);
+  for (std::size_t c = 0; c < aligned.channels.size(); ++c) {
+    (!scan.levels.empty() && scan.levels[0].model.useful[c] ? used : idle).push_back(aligned.channels[c].name);
   }
 
   const std::string organized = file.height > 1 ? ", organized as " + std::to_string(file.size() / file.height) +
@@ -61,8 +104,12 @@ ExitCode runInfo(const Words& words) {
     rows.push_back({"Field", field.name + " (" + kTypeNames[static_cast<int>(field.type)] + count +
                                  "): " + describeRange(file, field)});
   }
-  rows.push_back({"Extent", significant(box.sizes().x()) + " x " + significant(box.sizes().y()) + " x " +
-                                significant(box.sizes().z()) + (scan.planar ? ", a 2-D scan" : "")});
+  if (!file.faces.empty())
+    rows.push_back({"Mesh", std::to_string(file.faces.size()) + " triangles, whose surface is aligned"});
+  if (valid > 0)
+    rows.push_back({"Extent", significant(box.sizes().x()) + " x " + significant(box.sizes().y()) + " x " +
+                                  significant(box.sizes().z()) + " in the file's unit" +
+                                  (scan.planar ? ", a 2-D scan" : "")});
   rows.push_back({"Voxel", scan.levels.empty() ? "none: the cloud " + scan.problem
                                                : significant(scan.levels[0].voxel, 3) + ", which leaves " +
                                                      std::to_string(scan.levels[0].size()) + " points"});

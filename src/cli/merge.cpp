@@ -83,7 +83,10 @@ ExitCode runMerge(const Words& words) {
   std::vector<CloudView> scans;
   files.reserve(paths.size());
   for (const std::string& path : paths) {
-    scans.push_back(files.emplace_back(io::readCloud(path)).view(options.channels.names));
+    scans.push_back(files
+                        .emplace_back(io::sampleSurface(io::readColumns(path, coordinateColumns(arguments)),
+                                                        options.voxel / 2, options.channels.names))
+                        .view(options.channels.names));
     requireChannels(path, files.back(), options.channels.names);
     if (ignoresChannels(arguments)) scans.back().channels.clear();
     for (const std::string& note : files.back().notes) printMessage(std::string(path).append(": ").append(note));

@@ -13,30 +13,30 @@ namespace mcreg::cli {
 namespace {
 
 Usage sequenceUsage(const std::string& command, const std::string& description, const Flags& own) {
-  return {
-      command,
-      {"DIR"},
-      description +
-          "\nDIR is TUM RGB-D (depth.txt), KITTI odometry (velodyne/) or a folder of clouds. Ctrl-C writes what there "
-          "is.\n"
-          "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
-      Flags{kOutFlag,
-            methodFlag(),
-            {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
-            {"wheels", "FILE", "wheel odometry in the sensor's axes: TUM poses, or a KITTI pose for each scan"},
-            {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
-            kReportFlag,
-            kJsonFlag,
-            {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures; default: camera.txt, and 5000 units a metre"},
-            {"max-depth", "METRES", "leave out depths beyond this"},
-            {"map-size", "N", "how long the local map lives, in keyframes; 0 aligns scan to scan; default: 6"}} +
-          own + registrationFlags(),
-      {"mcreg " + command + " kitti/sequences/00 --method gsicp --out result",
-       "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
+  return {command,
+          {"DIR"},
+          description +
+              "\nDIR is TUM RGB-D, ScanNet, KITTI odometry or raw, or a folder of clouds. Ctrl-C writes what there "
+              "is.\n"
+              "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
+          Flags{kOutFlag,
+                methodFlag(),
+                {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
+                {"wheels", "FILE", "wheel odometry in the sensor's axes: TUM poses, or a KITTI pose for each scan"},
+                {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
+                kReportFlag,
+                kJsonFlag,
+                {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures, or a file of them; default: the folder's"},
+                {"max-depth", "METRES", "leave out depths beyond this"},
+                {"map-size", "N", "how long the local map lives, in keyframes; 0 aligns scan to scan; default: 6"}} +
+              own + registrationFlags(),
+          {"mcreg " + command + " kitti/sequences/00 --method gsicp --out result",
+           "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
 }
 
 ExitCode localize(const Arguments& arguments, const SequenceJob& job) {
-  const io::CloudFile file = io::readCloud(arguments.text("map"));
+  const io::CloudFile file =
+      io::sampleSurface(io::readCloud(arguments.text("map")), 0.05, job.odometry().registration.channels.names);
   const CloudView map = file.view(job.odometry().registration.channels.names);
   if (detail::measureExtent(map).sampled < detail::kLeastPoints)
     throw io::FileError(arguments.text("map"), "it has next to no valid points");

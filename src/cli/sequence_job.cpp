@@ -30,7 +30,12 @@ void catchInterrupts() {
 
 io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& registration) {
   io::SequenceOptions options{std::nullopt, arguments.length("max-depth", 0), registration.channels.names};
+  options.columns = coordinateColumns(arguments);
   if (!arguments.has("intrinsics")) return options;
+  if (std::error_code ignored; fs::exists(arguments.text("intrinsics"), ignored)) {
+    options.camera_file = arguments.text("intrinsics");
+    return options;
+  }
   const std::vector<double> v = arguments.numbers("intrinsics", 4, 5);
   options.camera = {v[0], v[1], v[2], v[3], v.size() == 5 ? v[4] : io::Camera().depth_units};
   options.depth_units_assumed = v.size() < 5;

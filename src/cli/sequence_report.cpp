@@ -23,8 +23,8 @@ TextRows errorsAgainst(const io::Trajectory& estimate, const io::Trajectory& ref
   }
   if (found.size() < 2) return {{"Errors", "unknown: the reference has no poses at the scans' times"}};
   const slam::TrajectoryError error = slam::trajectoryError(found, wanted);
-  return {{"Absolute error", significant(error.absolute, 3) + " (RMS over " + std::to_string(found.size()) +
-                                 " poses, after a rigid fit)"},
+  return {{"Absolute error", significant(error.absolute, 3) + " in the files' unit (RMS over " +
+                                 std::to_string(found.size()) + " poses, after a rigid fit)"},
           {"Relative error", significant(error.relative_translation, 3) + " and " +
                                  significant(error.relative_rotation / detail::kDegree, 3) +
                                  " degrees (RMS from scan to scan)"}};

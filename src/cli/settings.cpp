@@ -41,6 +41,14 @@ DegreesOfFreedom freedom(const Arguments& arguments) {
 
 }  // namespace
 
+Words coordinateColumns(const Arguments& arguments) {
+  if (!arguments.has("columns")) return {};
+  Words columns = splitList(arguments.text("columns"));
+  if (columns.size() < 2 || columns.size() > 3)
+    throw std::invalid_argument("--columns takes two or three names or numbers");
+  return columns;
+}
+
 const std::string& nameOf(Method method) { return detail::methodNames()[static_cast<std::size_t>(method)]; }
 
 std::vector<Method> allMethods() {
@@ -75,7 +83,8 @@ std::optional<Attitude> attitude(const Arguments& arguments, const std::string& 
 }
 
 Flags registrationFlags() {
-  return Flags{{"preset", "NAME", "default, or paper for the algorithm as published"},
+  return Flags{kColumnsFlag,
+               {"preset", "NAME", "default, or paper for the algorithm as published"},
                {"voxel", "M", "the finest voxel's edge, in the files' unit; default: from the data"},
                {"max-distance", "M", "the farthest that a match may be; default: from the voxel"},
                {"channels", "LIST", "such as rgb,intensity, any other field, or none; default: colour and intensity"},

@@ -27,4 +27,10 @@ Options registrationOptions(const Arguments& arguments);
 /// --channels none.
 bool ignoresChannels(const Arguments& arguments);
 
+inline const Flag kColumnsFlag{"columns", "X,Y[,Z]",
+                               "in a text file, the coordinates' columns, by name or from 1; default: by the header"};
+
+/// What --columns gives, or none.
+Words coordinateColumns(const Arguments& arguments);
+
 }  // namespace mcreg::cli

@@ -61,6 +61,7 @@ TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& ref
     const double shift = (detail::Pose(change) * result.center - result.center).norm();
     facts.push_back({"Rival", describe(shift, detail::rotationVector(change.topLeftCorner<3, 3>()).norm()) + " away"});
   }
+  facts.push_back({"Lengths", "in the files' unit"});
   facts.push_back({"Work", "voxel " + significant(result.voxel, 3) + ", " + std::to_string(result.iterations) +
                                " iterations, " +
                                (result.starts > 1 ? std::to_string(result.starts) + " starts, " : "") +

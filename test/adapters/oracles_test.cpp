@@ -91,6 +91,30 @@ TEST_F(OracleFiles, WeReadWhatPclWritesAndItReadsWhatWeWrite) {
   expectSame(from_pcd, cloud), expectSame(from_ply, cloud);
 }
 
+TEST_F(OracleFiles, PclsPointsLoadWhatCameFromOtherFormats) {
+  std::string rows, header = "ply\nformat ascii 1.0\nelement vertex 6\n";
+  for (const char* property : {"double x", "double y", "double z", "double nx", "double ny", "double nz", "uchar red",
+                               "uchar green", "uchar blue", "ushort scalar_Intensity"})
+    header += std::string("property ") + property + '\n';
+  for (int i = 0; i < 6; ++i) rows += "1.5 2.5 3.5 0 1 0 10 20 30 40000\n";
+  io::CloudFile ply = io::readCloud(write("a.ply", header + "end_header\n" + rows));
+  ply.sensor = Eigen::Vector3d(1, 2, 3);
+  const io::CloudFile csv = io::readCloud(write("a.txt", "X Y Z Nx Ny Nz R G B Intensity\n" + rows));
+  const std::string as_pcd = (folder_ / "b.pcd").string(), as_ply = (folder_ / "b.ply").string();
+  io::writeFiles({io::encodeCloud(as_pcd, ply), io::encodeCloud(as_ply, csv)});
+  pcl::PointCloud<pcl::PointXYZRGBNormal> colored[2];
+  pcl::PointCloud<pcl::PointXYZI> bright[2];
+  pcl::io::loadPCDFile(as_pcd, colored[0]), pcl::io::loadPLYFile(as_ply, colored[1]);
+  pcl::io::loadPCDFile(as_pcd, bright[0]), pcl::io::loadPLYFile(as_ply, bright[1]);
+  for (const int k : {0, 1}) {
+    EXPECT_EQ(colored[k].at(5).getVector3fMap(), Eigen::Vector3f(1.5F, 2.5F, 3.5F));
+    EXPECT_EQ(colored[k].at(5).getRGBVector3i(), Eigen::Vector3i(10, 20, 30));
+    EXPECT_EQ(colored[k].at(5).normal_y, 1);
+    EXPECT_EQ(bright[k].at(5).intensity, 40000);
+  }
+  EXPECT_TRUE(colored[0].sensor_origin_.isZero());
+}
+
 /// Fields of every width, one with several values, and data with both runs and noise for the compressor.
 TEST_F(OracleFiles, BinaryBodiesHaveTheBytesThatPclReads) {
   using Type = pcl::PCLPointField;

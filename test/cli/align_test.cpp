@@ -43,6 +43,30 @@ TEST_F(Command, TheOutputIsTheMovedSourceWithEveryField) {
             0.005);
   EXPECT_EQ(detail::valueAt(after.view().channels.at(1).column, 99),
             detail::valueAt(before.view().channels[1].column, 99));
+  EXPECT_TRUE(after.viewpoint.matrix().isIdentity());
+  EXPECT_LT((after.view().sensor - roomPair().truth.translation()).norm(), 0.005);
+}
+
+TEST_F(Command, AScanAlignsToAModelOfEightCorners) {
+  write("box.obj",
+        "v 0 0 0\nv 5 0 0\nv 5 3 0\nv 0 3 0\nv 0 0 2\nv 5 0 2\nv 5 3 2\nv 0 3 2\n"
+        "f 1 2 3 4\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n");
+  const Pose place = sim::pose(2, 1, 1.2, 5);
+  save("scan.pcd",
+       sim::Lidar{64, 360, -50, 50, 360, 20, 0.002}.scan({sim::box({0, 0, 0}, {5, 3, 2}, kBlank)}, place, 1).cloud);
+  save("guess.txt", sim::pose(2.1, 0.9, 1.1));
+  ASSERT_EQ(run("align scan.pcd box.obj --guess guess.txt --output moved.ply").code, 0);
+  EXPECT_LT((io::readCloud(folder_ / "moved.ply").view().sensor - place.translation()).norm(), 0.005);
+}
+
+TEST_F(Command, InfoDescribesEvenTwoPointsAsJson) {
+  write("two.csv", "id,a,b,c,intensity\n1,1,2,3,7\n2,3,4,5,7\n3,0,0,0,7\n");
+  expectRefusal("info two.csv", "--columns");
+  EXPECT_EQ(run("info two.csv --columns a,b,c --json").json(),
+            nlohmann::json::parse(R"({"scans": 1, "points": 2, "centroid": [2, 3, 4], "channels": ["intensity"]})"));
+  EXPECT_THAT(run("info two.csv --columns 2,3").out, HasSubstr("2 are valid"));
+  saveDrive(2);
+  EXPECT_EQ(run("info drive --json").json().at("scans"), 2);
 }
 
 TEST_F(Command, GuessMaskAndPriorAreHonoured) {

@@ -14,6 +14,8 @@ inline void useCloud(std::string_view bytes, const std::string& extension) {
   static_cast<void>(cloud.pointTimes());
   const io::CloudFile moved = io::transformed(cloud, Eigen::Matrix4d::Identity());
   io::detail::formatPly(moved);
+  io::detail::formatPcd(io::detail::withPclFields(moved));
+  if (moved.las) io::detail::formatLas(moved);
   try {
     if (io::detail::parsePcd(io::detail::formatPcd(moved)).size() == cloud.size()) return;
   } catch (const io::detail::FormatError& error) {
@@ -30,13 +32,16 @@ inline const std::map<std::string, std::function<void(std::string_view)>>& parse
       {"ply", [](std::string_view bytes) { useCloud(bytes, ".ply"); }},
       {"las", [](std::string_view bytes) { useCloud(bytes, ".las"); }},
       {"kitti", [](std::string_view bytes) { useCloud(bytes, ".bin"); }},
+      {"stl", [](std::string_view bytes) { useCloud(bytes, ".stl"); }},
+      {"obj", [](std::string_view bytes) { useCloud(bytes, ".obj"); }},
+      {"expe", [](std::string_view bytes) { useCloud(bytes, ".pts"); }},
       {"text", [](std::string_view bytes) { useCloud(bytes, ".txt"); }},
       {"g2o", [](std::string_view bytes) { io::formatG2o(parse::parseG2o(bytes)); }},
       {"image", parse::parseImage},
       {"pose", parse::parsePose},
       {"covariance", parse::parseCovariance},
       {"trajectory", parse::parseTrajectory},
-      {"camera", parse::parseCamera},
+      {"camera", parse::parseIntrinsics},
       {"calibration", parse::parseProjection},
       {"list", [](std::string_view bytes) { parse::parseStamps(bytes, bytes.size() % 2 == 0); }}};
   return kParsers;

@@ -28,14 +28,27 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
   if (parser == "text")
     return {rows(rich), rows(plain, true), "12\n" + rows(xyz() + intensity() + colors()),
             "x;y;z\n1,5;2;3\n1.000,5;\"2\";3\n" + rows(xyz('I', 4, 4))};
+  if (parser == "stl")
+    return {
+        "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 "
+        "0\nendloop\nendfacet\nendsolid a\n",
+        std::string(80, ' ') + bytesOf<std::uint32_t>(2) + records(xyz()).substr(0, 48) + "  " +
+            records(xyz()).substr(48, 50)};
+  if (parser == "obj")
+    return {"v 0 0 0 1 0 0\nv 2 0 0 1 1 0\nv 1 1 0 0 0 1\nv 2 2 0 1 1 1\nv 0 2 1 0 0 0\nf 1/1 2//1 \\\n3 -2 -1\n"};
+  if (parser == "expe")
+    return {"[Expe/PointSet/Binary/0.2]\nproperty position 3 r32\nnofpoints 12\ndata\n" + records(xyz())};
   if (parser == "image") return {depthPng(), colorPng(51), jpeg(102)};
   if (parser == "pose") return {"0 -1 0 1.5\n1 0 0 -2.25\n0 0 1 3\n0 0 0 1\n", "1;2,5;3;0;0;0;1"};
   if (parser == "covariance") return {"1e-4 1e-4 1e-4 0.01 0.01 0.01\n"};
   if (parser == "trajectory") return {"# time\n1.5 1 2 3 0 0 0 1\n2.5 1 2 3 0 1 0 0\n", "1 0 0 4 0 1 0 5 0 0 1 6\n"};
-  if (parser == "camera") return {"# fx fy cx cy\n525 525 319.5 239.5 5000\n"};
+  if (parser == "camera")
+    return {"# fx fy cx cy\n525 525 319.5 239.5 5000\n",
+            R"({"width": 640, "intrinsic_matrix": [525, 0, 0, 0, 525, 0, 319.5, 239.5, 1]})"};
   if (parser == "calibration")
     return {"P2: 7 0 6 4 0 7 1 0 0 0 1 0\nR0_rect: 1 0 0 0 1 0 0 0 1\nTr: 0 -1 0 0 0 0 -1 0 1 0 0 0\n"};
-  if (parser == "list") return {"1.5 rgb/a.png\n2.5 rgb\\b.png\n", "0.0\n0.25\n"};
+  if (parser == "list")
+    return {"1.5 rgb/a.png\n2.5 rgb\\b.png\n", "0.0\n0.25\n", "2011-09-26 13:02:25.964389445\n2011-09-26T13:02:26Z\n"};
   return {"VERTEX_SE2 7 0 0 0\nVERTEX_SE2 3 1.5 -2 0.5\nFIX 3\nEDGE_SE2 7 3 1 0 0.25 11 1 2 22 3 33\n",
           "VERTEX_SE3:QUAT 0 0 0 0 0 0 0 1\nVERTEX_SE3:QUAT 1 1 0 0 0 0 0 1\nEDGE_SE3:QUAT 0 1 1 0 0 0 0 0 1 1 0 0 0 0 "
           "0 1 0 0 0 0 1 0 0 0 1 0 0 1 0 1\n"};

@@ -27,7 +27,8 @@ struct Camera {
 };
 
 /// A point for each pixel with a depth, up to `max_depth` metres if that is above 0: x right, y down, z forward.
-/// `color` may be null. Throws std::invalid_argument if the pictures or the camera do not fit.
+/// 0 and 65535 are no depth. `color` may be null, and of any size that shows the same view. Throws
+/// std::invalid_argument if the pictures or the camera do not fit.
 ChannelCloud depthToCloud(const Image& depth, const Image* color, const Camera& camera, double max_depth = 0);
 
 /// The scan with red, green and blue from a picture; `projection` takes its points to pixels. Points that the picture

@@ -4,9 +4,13 @@
 #include <mcreg/io/file.h>
 
 #include <Eigen/Geometry>
+#include <memory>
 #include <optional>
 
 namespace mcreg::io {
+namespace detail {
+struct LasOriginal;
+}
 
 /// A named part of each point's record.
 struct Field {
@@ -25,6 +29,13 @@ struct CloudFile {
   std::vector<std::uint8_t> data;                               ///< The records, in this machine's byte order.
   Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();  ///< The sensor's pose. It does not move the points.
   std::vector<std::string> notes;                               ///< What had to be assumed in reading.
+  /// If the file is a mesh, its triangles, whose corners the points are. Align sampleSurface() of it.
+  std::vector<std::array<std::uint32_t, 3>> faces{};
+  /// Where the sensor was, if not at `viewpoint`. It is written as a comment, which other programs pass over.
+  std::optional<Eigen::Vector3d> sensor{};
+  /// @cond Not part of the public interface: what writing LAS needs.
+  std::shared_ptr<const detail::LasOriginal> las{};
+  /// @endcond
 
   /// The number of points, invalid ones included.
   std::size_t size() const { return record_size > 0 ? data.size() / record_size : 0; }
@@ -37,9 +48,16 @@ struct CloudFile {
   std::optional<Column> pointTimes() const;
 };
 
-/// Reads PCD, PLY, LAS, KITTI .bin or text, told apart by their contents; see docs/formats.md. Throws FileError, also
-/// for a file with no coordinates or too few valid points.
+/// Reads PCD, PLY, LAS, STL, OBJ, KITTI .bin or text, told apart by their contents; see docs/formats.md. Throws
+/// FileError, also for a file with no coordinates or too few valid points.
 CloudFile readCloud(const std::filesystem::path& path);
+
+/// The same, but in a text file these two or three columns hold the coordinates: names, or numbers from 1.
+CloudFile readColumns(const std::filesystem::path& path, const std::vector<std::string>& coordinates);
+
+/// Points spread evenly over a mesh, about `spacing` apart, the same each time: at least 100,000 and at most 4 million.
+/// Colour, intensity and the `extra` fields are interpolated. A cloud without faces is returned as it is.
+CloudFile sampleSurface(CloudFile mesh, double spacing = 0, const std::vector<std::string>& extra = {});
 
 /// A cloud ready for writing: colour is packed as "rgb", and positions are doubles if floats would lose millimetres.
 CloudFile toCloudFile(const CloudView& cloud);
@@ -47,7 +65,7 @@ CloudFile toCloudFile(const CloudView& cloud);
 /// Moves the points, their normals and the viewpoint. Invalid points stay invalid, and every other field is kept.
 CloudFile transformed(CloudFile cloud, const Eigen::Matrix4d& transform);
 
-/// Binary PCD or PLY, as `path` ends. Throws FileError for any other ending.
+/// Binary PCD or PLY, as `path` ends, or LAS for a cloud that was read from LAS. Throws FileError for any other ending.
 Output encodeCloud(const std::filesystem::path& path, const CloudFile& cloud);
 
 }  // namespace mcreg::io

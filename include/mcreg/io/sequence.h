@@ -10,13 +10,15 @@ namespace mcreg::io {
 
 /// How to read a folder.
 struct SequenceOptions {
-  std::optional<Camera> camera;      ///< For depth pictures; unset to read `camera.txt`.
-  double max_depth = 0;              ///< In metres; 0 for no limit.
-  std::vector<std::string> fields;   ///< Further fields of the clouds to offer as channels.
-  bool depth_units_assumed = false;  ///< The user did not state `camera`'s: see Sequence::notes().
+  std::optional<Camera> camera;         ///< For depth pictures; unset to read the folder's intrinsics.
+  double max_depth = 0;                 ///< In metres; 0 for no limit.
+  std::vector<std::string> fields;      ///< Further fields of the clouds to offer as channels.
+  bool depth_units_assumed = false;     ///< The user did not state `camera`'s: see Sequence::notes().
+  std::filesystem::path camera_file{};  ///< Intrinsics to read, if `camera` is unset and the folder's are not wanted.
+  std::vector<std::string> columns{};   ///< For clouds in text, as in readColumns().
 };
 
-/// A folder of scans, read one at a time: TUM RGB-D, KITTI odometry, or clouds in natural order.
+/// A folder of scans, read one at a time: TUM RGB-D, ScanNet, KITTI, or clouds in natural order.
 class Sequence {
  public:
   /// A frame, and the memory that it views.
@@ -36,7 +38,7 @@ class Sequence {
   const std::filesystem::path& path(std::size_t i) const { return entries_.at(i).points; }
   /// The time of scan `i` in seconds; a tenth of a second apart if the folder does not say.
   double time(std::size_t i) const { return entries_.at(i).time; }
-  /// What the user should know: that depth pictures whose scale is not stated look wrong at the one assumed.
+  /// What the user should know: that pictures are not used, or that depths look wrong at the scale assumed.
   std::vector<std::string> notes() const;
   /// Reads scan `i`. Throws FileError.
   Loaded read(std::size_t i) const;
@@ -48,6 +50,8 @@ class Sequence {
   };
 
   void listDepthPictures(const std::filesystem::path& folder);
+  void listPictureFolders(const std::filesystem::path& folder);
+  void findCamera(const std::filesystem::path& folder, double usual_units);
   void listClouds(const std::filesystem::path& folder, const std::filesystem::path& times);
   void addPictures(const std::filesystem::path& folder);
 
@@ -55,6 +59,7 @@ class Sequence {
   bool depth_ = false;
   std::optional<Eigen::Matrix<double, 3, 4>> projection_;
   std::vector<Entry> entries_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace mcreg::io

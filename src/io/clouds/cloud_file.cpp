@@ -2,6 +2,7 @@
 #include <mcreg/core/extent.h>
 
 #include "io/clouds/formats.h"
+#include "io/meshes/meshes.h"
 
 namespace mcreg::io {
 namespace detail {
@@ -30,7 +31,7 @@ constexpr Foreign kForeign[] = {
     {"<html", "it is a web page, not a point cloud"},
     {"<?xml", "it is XML, not a point cloud"}};
 
-enum class Format { Pcd, Ply, Las, Kitti, Text };
+enum class Format { Pcd, Ply, Las, Kitti, Expe, Stl, Obj, Text };
 
 bool looksLikePcd(std::string_view head) {
   RowReader row(head);
@@ -47,6 +48,7 @@ bool looksLikePcd(std::string_view head) {
 /// From the first bytes, so that a huge file that is something else is refused at once.
 Format recognize(std::string_view head, const std::string& extension) {
   if (startsWith(head, "LASF")) return Format::Las;
+  if (startsWith(head, "[Expe/PointSet/")) return Format::Expe;
   const std::string text = decodeText(head);
   const std::string first_word = lowerCase(text.substr(0, text.find_first_of(" \t\r\n")));
   if (first_word == "ply") return Format::Ply;
@@ -59,18 +61,24 @@ Format recognize(std::string_view head, const std::string& extension) {
   if (extension == ".pcd" || extension == ".ply" || extension == ".las" || extension == ".laz") {
     throw FormatError("it is not a point cloud: it does not start as a " + extension + " file does");
   }
-  if (extension == ".obj" || extension == ".stl" || extension == ".off" || extension == ".ptx") {
+  if (extension == ".stl" || (first_word == "solid" && lowerCase(text).find("facet normal") != std::string::npos))
+    return Format::Stl;
+  if (extension == ".obj") return Format::Obj;
+  if (extension == ".off" || extension == ".ptx") {
     throw FormatError(extension + " files are not read: save it as PLY from MeshLab or CloudCompare");
   }
   if (text.find('\0') != std::string::npos)
-    throw FormatError("it is not a point cloud in a format that is read: PCD, PLY, LAS, KITTI .bin or text");
+    throw FormatError("it is not a point cloud in a format that is read: PCD, PLY, LAS, STL, OBJ, KITTI .bin or text");
   return Format::Text;
 }
 
-CloudFile parseAs(Format format, std::string_view bytes) {
+CloudFile parseAs(Format format, std::string_view bytes, const std::vector<std::string>& coordinates) {
+  if (format == Format::Expe) return parseExpe(bytes);
+  if (format == Format::Stl) return parseStl(bytes);
+  if (format == Format::Obj) return parseObj(decodeText(bytes));
   if (format == Format::Las) return parseLas(bytes);
   if (format == Format::Kitti) return parseKitti(bytes);
-  if (format == Format::Text) return parseTextCloud(decodeText(bytes));
+  if (format == Format::Text) return parseTextCloud(decodeText(bytes), coordinates);
   const auto parse = format == Format::Pcd ? parsePcd : parsePly;
   const std::string_view head = bytes.substr(0, 16 * kHeadSize);
   const bool binary =
@@ -81,11 +89,10 @@ CloudFile parseAs(Format format, std::string_view bytes) {
   return parse(decodeText(bytes));
 }
 
-}  // namespace
-
-CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
-  CloudFile cloud = parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes);
-  if (cloud.size() == 0) throw FormatError("it has no points");
+CloudFile parseAnyCloud(std::string_view bytes, const std::string& extension,
+                        const std::vector<std::string>& coordinates) {
+  CloudFile cloud = parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes, coordinates);
+  if (cloud.size() == 0) return cloud;
   if (cloud.size() > kMostPoints)
     throw FormatError("it has more than the limit of " + std::to_string(kMostPoints) + " points");
   for (const char* axis : {"x", "y", "z"}) {
@@ -93,29 +100,52 @@ CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
       throw FormatError(std::string("it has no coordinates: there is no field ") + axis);
   }
   normalizePackedColor(cloud);
+  return cloud;
+}
+
+CloudFile withEnoughPoints(CloudFile cloud) {
+  if (cloud.size() == 0) throw FormatError("it has no points");
   const std::size_t valid = mcreg::detail::sampleValid(cloud.view(), 4 * mcreg::detail::kLeastPoints).size();
-  if (valid < mcreg::detail::kLeastPoints) {
+  if (valid < mcreg::detail::kLeastPoints && !(surfaceArea(cloud) > 0)) {
     throw FormatError("it has too few points: " + std::to_string(valid) + " of " + std::to_string(cloud.size()) +
                       " are valid, and " + std::to_string(mcreg::detail::kLeastPoints) + " are needed");
   }
   return cloud;
 }
 
+}  // namespace
+
+CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
+  return withEnoughPoints(parseAnyCloud(bytes, extension, {}));
+}
+
+CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std::string>& coordinates) {
+  const std::string extension = lowerCase(path.extension().string());
+  return naming(path, [&] {
+    recognize(readBytes(path, kHeadSize), extension);
+    return parseAnyCloud(readBytes(path), extension, coordinates);
+  });
+}
+
 }  // namespace detail
 
-CloudFile readCloud(const std::filesystem::path& path) {
-  const std::string extension = detail::lowerCase(path.extension().string());
-  return detail::naming(path, [&] {
-    detail::recognize(detail::readBytes(path, detail::kHeadSize), extension);
-    return detail::parseCloud(detail::readBytes(path), extension);
-  });
+CloudFile readCloud(const std::filesystem::path& path) { return readColumns(path, {}); }
+
+CloudFile readColumns(const std::filesystem::path& path, const std::vector<std::string>& coordinates) {
+  CloudFile cloud = detail::readAnyCloud(path, coordinates);
+  return detail::naming(path, [&] { return detail::withEnoughPoints(std::move(cloud)); });
 }
 
 Output encodeCloud(const std::filesystem::path& path, const CloudFile& cloud) {
   const std::string extension = detail::lowerCase(path.extension().string());
-  if (extension != ".pcd" && extension != ".ply") throw FileError(path, "a cloud is written as .pcd or .ply");
-  return {path, detail::naming(
-                    path, [&] { return extension == ".pcd" ? detail::formatPcd(cloud) : detail::formatPly(cloud); })};
+  if (extension == ".las" && cloud.las) return {path, detail::naming(path, [&] { return detail::formatLas(cloud); })};
+  if (extension != ".pcd" && extension != ".ply")
+    throw FileError(path, "a cloud is written as .pcd or .ply, and one that was read from LAS also as .las");
+  const auto format = extension == ".pcd" ? detail::formatPcd : detail::formatPly;
+  // What a PCD file or the caller has chosen stays; so does all of a PLY file that stays one.
+  const bool as_it_is = cloud.format.empty() || detail::startsWith(cloud.format, "PCD") ||
+                        (extension == ".ply" && detail::startsWith(cloud.format, "PLY"));
+  return {path, detail::naming(path, [&] { return as_it_is ? format(cloud) : format(detail::withPclFields(cloud)); })};
 }
 
 }  // namespace mcreg::io

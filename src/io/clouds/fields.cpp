@@ -49,9 +49,29 @@ constexpr Alias kAliases[] = {{"easting", "x"},
                               {"ny", "normal_y"},
                               {"nz", "normal_z"}};
 
+/// The part of a vector that a name such as "Points:0", "normal[2]", "position.x" or "x_m" stands for, or nothing.
+std::string partOfVector(std::string name) {
+  constexpr std::string_view kPositions[] = {"points", "point",       "points_m_xyz", "xyz",    "position", "positions",
+                                             "pos",    "coordinates", "coord",        "coords", "field"};
+  if (!name.empty() && name.back() == ']') name.pop_back();
+  if (name.size() < 3) return {};
+  for (const std::string_view unit : {"_m", "_mm", "_coord", "coord"}) {
+    if (name[0] >= 'x' && name[0] <= 'z' && name.substr(1) == unit) return {name[0]};
+  }
+  const std::size_t place = std::string_view("012xyz").find(name.back());
+  if (place == std::string_view::npos ||
+      std::string_view(":_.[ ").find(name[name.size() - 2]) == std::string_view::npos)
+    return {};
+  const std::string whole = name.substr(0, name.size() - 2), axis(1, "xyz"[place % 3]);
+  if (std::find(std::begin(kPositions), std::end(kPositions), whole) != std::end(kPositions)) return axis;
+  if (whole == "normal" || whole == "normals") return "normal_" + axis;
+  return whole == "rgb" || whole == "colors" || whole == "rgba" ? mcreg::detail::kColorNames[place % 3] : "";
+}
+
 /// "scalar_Intensity", "//X" and "X (m)" are "intensity", "x" and "x".
 std::string bareName(std::string_view name) {
   const std::size_t start = std::min(name.size(), name.find_first_not_of("/#% "));
+  if (std::string part = partOfVector(lowerCase(trimmed(name.substr(start)))); !part.empty()) return part;
   std::string bare = lowerCase(trimmed(name.substr(start, name.find_first_of("([", start) - start)));
   for (const std::string_view prefix : {"scalar_", "diffuse_", "color_", "colour_"}) {
     if (startsWith(bare, prefix)) bare.erase(0, prefix.size());
@@ -153,7 +173,7 @@ CloudView CloudFile::view(const std::vector<std::string>& extra) const {
     view.position[k] = detail::columnOf(*this, *field);
   }
   view.size = size();
-  view.sensor = viewpoint.translation();
+  view.sensor = sensor.value_or(viewpoint.translation());
   view.channels = detail::colorOf(*this);
   if (const Field* field = detail::findField(*this, "intensity"))
     view.channels.push_back({"intensity", detail::columnOf(*this, *field)});

@@ -19,19 +19,43 @@ CloudFile parsePcd(std::string_view bytes);
 CloudFile parsePly(std::string_view bytes);
 CloudFile parseLas(std::string_view bytes);
 CloudFile parseKitti(std::string_view bytes);
-CloudFile parseTextCloud(std::string_view text);
+CloudFile parseExpe(std::string_view bytes);
+/// `coordinates` are as for readColumns(), or none.
+CloudFile parseTextCloud(std::string_view text, const std::vector<std::string>& coordinates = {});
 
 /// Any of them, checked for coordinates and points. `extension` is in lower case, with its dot.
 CloudFile parseCloud(std::string_view bytes, const std::string& extension);
+/// As readColumns(), however few points the file has.
+CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std::string>& coordinates);
+
+/// A LAS file as it was read, and how its points have been moved since.
+struct LasOriginal {
+  std::shared_ptr<const std::string> bytes;
+  Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
+};
 
 std::string formatPcd(const CloudFile& cloud);
 std::string formatPly(const CloudFile& cloud);
+std::string formatLas(const CloudFile& cloud);
+
+/// "mcreg sensor X Y Z" with a line's end, to follow a header's mark of a comment.
+std::string sensorComment(const Eigen::Vector3d& sensor);
+/// What the current row says, if it is such a comment.
+std::optional<Eigen::Vector3d> sensorIn(const RowReader& row);
+
+/// The cloud with the names and types that PCL's points load: packed rgb, and floats for intensity, normals and, where
+/// that loses nothing that matters, coordinates.
+CloudFile withPclFields(const CloudFile& cloud);
 
 // Records.
 
 /// Appends a field to a cloud that has no points yet.
 void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t count = 1);
 Column columnOf(const CloudFile& cloud, const Field& field, std::size_t element = 0);
+/// All of a cloud but its fields and points.
+CloudFile withoutFields(const CloudFile& cloud);
+/// Writes red, green and blue, on 0..1, into a field of four bytes.
+void packColor(const std::vector<Channel>& color, const Field& field, CloudFile& cloud);
 /// The same cloud with each field in the given type.
 CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types);
 /// Appends a point from the current row, which holds every value of every field.

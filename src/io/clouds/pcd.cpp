@@ -13,6 +13,7 @@ struct Header {
   std::vector<std::size_t> sizes, counts;
   std::map<std::string, std::size_t> numbers;  // WIDTH, HEIGHT, POINTS
   Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();
+  std::optional<Eigen::Vector3d> sensor;
   std::string encoding;
 };
 
@@ -43,7 +44,9 @@ Header readHeader(RowReader& row) {
     } else if (key == "data") {
       if (row.size() < 2 || row.cells()[1].empty()) row.fail("DATA names no encoding");
       header.encoding = lowerCase(row.cells()[1]);
-    } else if (key != "version" && !startsWith(key, "#")) {
+    } else if (startsWith(key, "#")) {
+      if (const auto sensor = sensorIn(row)) header.sensor = sensor;
+    } else if (key != "version") {
       row.fail(quote(row.line()) + " is not a line of a PCD header");
     }
   }
@@ -73,7 +76,7 @@ CloudFile layOut(Header header) {
   }
   CloudFile cloud;
   cloud.format = "PCD " + header.encoding;
-  cloud.viewpoint = header.viewpoint;
+  cloud.viewpoint = header.viewpoint, cloud.sensor = header.sensor;
   for (std::size_t f = 0; f < n; ++f) {
     const bool padding = header.names[f] == "_";
     if (header.counts[f] == 0 || (padding && header.encoding == "binary_compressed")) continue;
@@ -160,10 +163,11 @@ std::string formatPcd(const CloudFile& cloud) {
   const Eigen::Vector3d origin = cloud.viewpoint.translation();
   const Eigen::Quaterniond turn(cloud.viewpoint.linear());
   std::ostringstream text = plainStream(15);
-  text << "# .PCD v0.7 - Point Cloud Data file format\nVERSION 0.7\nFIELDS" << names << "\nSIZE" << sizes << "\nTYPE"
-       << types << "\nCOUNT" << counts << "\nWIDTH " << cloud.size() / cloud.height << "\nHEIGHT " << cloud.height
-       << "\nVIEWPOINT " << origin.x() << ' ' << origin.y() << ' ' << origin.z() << ' ' << turn.w() << ' ' << turn.x()
-       << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << cloud.size() << "\nDATA binary\n";
+  text << "# .PCD v0.7 - Point Cloud Data file format\n"
+       << (cloud.sensor ? "# " + sensorComment(*cloud.sensor) : "") << "VERSION 0.7\nFIELDS" << names << "\nSIZE"
+       << sizes << "\nTYPE" << types << "\nCOUNT" << counts << "\nWIDTH " << cloud.size() / cloud.height << "\nHEIGHT "
+       << cloud.height << "\nVIEWPOINT " << origin.x() << ' ' << origin.y() << ' ' << origin.z() << ' ' << turn.w()
+       << ' ' << turn.x() << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << cloud.size() << "\nDATA binary\n";
   return text.str().append(cloud.data.begin(), cloud.data.end());
 }
 

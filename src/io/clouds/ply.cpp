@@ -1,13 +1,13 @@
-// PLY: the vertices of a cloud or a mesh, with every scalar property in its own type.
-#include "io/clouds/formats.h"
+// PLY: vertices, with every scalar property in its own type, and faces.
+#include "io/meshes/meshes.h"
 
 namespace mcreg::io::detail {
 namespace {
 
 // In the order of ScalarType, by PLY's old and new names.
 constexpr std::string_view kTypeNames[][2] = {
-    {"char", "int8"},   {"uchar", "uint8"}, {"short", "int16"},   {"ushort", "uint16"}, {"int", "int32"},
-    {"uint", "uint32"}, {"int64", "int64"}, {"uint64", "uint64"}, {"float", "float32"}, {"double", "float64"}};
+    {"char", "int8"},   {"uchar", "uint8"},    {"short", "int16"},      {"ushort", "uint16"}, {"int", "int32"},
+    {"uint", "uint32"}, {"longlong", "int64"}, {"ulonglong", "uint64"}, {"float", "float32"}, {"double", "float64"}};
 
 struct Property {
   std::string name;
@@ -22,14 +22,16 @@ struct Element {
 };
 
 ScalarType typeOf(const RowReader& row, std::size_t cell) {
+  std::string name = lowerCase(row.cells()[cell]);
+  if (name.size() > 2 && name.substr(name.size() - 2) == "_t") name.resize(name.size() - 2);
+  if (name == "bool" || name == "boolean" || name == "byte") return ScalarType::UInt8;
   for (std::size_t index = 0; index < std::size(kTypeNames); ++index) {
-    if (row.cells()[cell] == kTypeNames[index][0] || row.cells()[cell] == kTypeNames[index][1])
-      return static_cast<ScalarType>(index);
+    if (name == kTypeNames[index][0] || name == kTypeNames[index][1]) return static_cast<ScalarType>(index);
   }
   row.fail(quote(row.cells()[cell]) + " is not a type of PLY");
 }
 
-std::vector<Element> readHeader(RowReader& row, std::string& encoding) {
+std::vector<Element> readHeader(RowReader& row, std::string& encoding, CloudFile& cloud) {
   std::vector<Element> elements;
   for (;;) {
     const std::string key = row.nextWords() ? lowerCase(row.cells()[0]) : "";
@@ -44,7 +46,9 @@ std::vector<Element> readHeader(RowReader& row, std::string& encoding) {
       const auto name_start = static_cast<std::size_t>(row.cells()[list ? 4 : 2].data() - row.line().data());
       elements.back().properties.push_back({std::string(row.line().substr(name_start)), typeOf(row, list ? 3 : 1),
                                             list ? std::optional(typeOf(row, 2)) : std::nullopt});
-    } else if (key != "ply" && key != "comment" && key != "obj_info") {
+    } else if (key == "comment") {
+      if (const auto sensor = sensorIn(row)) cloud.sensor = sensor;
+    } else if (key != "ply" && key != "obj_info") {
       row.fail(quote(row.line()) + " is not a line of a PLY header");
     }
   }
@@ -55,8 +59,13 @@ std::vector<Element> readHeader(RowReader& row, std::string& encoding) {
                     ", but the file ends before them: it is truncated, or the header is wrong");
 }
 
-/// Consumes an element from `body`, appending its scalars to `cloud` if there is one.
-void readBinary(const Element& element, bool big_endian, std::string_view& body, CloudFile* cloud) {
+bool holdsCorners(const Property& property) {
+  return property.length_type && startsWith(lowerCase(property.name), "vertex_ind");
+}
+
+/// Consumes an element from `body`, appending its scalars to `cloud` and its corners to `polygons`, where there are
+/// such.
+void readBinary(const Element& element, bool big_endian, std::string_view& body, CloudFile* cloud, Polygons* polygons) {
   const auto take = [&](std::size_t count, ScalarType type, std::uint8_t* out) {
     if (count > body.size() / sizeOf(type)) failShort(element);
     if (out != nullptr)
@@ -76,7 +85,15 @@ void readBinary(const Element& element, bool big_endian, std::string_view& body,
         take(1, *property.length_type, length);
         const double count = valueAt({length, 0, *property.length_type}, 0);
         if (!(count >= 0 && count <= static_cast<double>(body.size()))) failShort(element);
-        take(static_cast<std::size_t>(count), property.type, nullptr);
+        if (polygons == nullptr || !holdsCorners(property)) {
+          take(static_cast<std::size_t>(count), property.type, nullptr);
+          continue;
+        }
+        for (auto left = static_cast<std::size_t>(count); left > 0; --left) {
+          take(1, property.type, length);
+          polygons->corners.push_back(valueAt({length, 0, property.type}, 0));
+        }
+        polygons->ends.push_back(polygons->corners.size());
       } else {
         take(1, property.type, out);
         if (out != nullptr) out += sizeOf(property.type);
@@ -85,11 +102,22 @@ void readBinary(const Element& element, bool big_endian, std::string_view& body,
   }
 }
 
-void readAscii(const Element& element, RowReader& row, CloudFile* cloud) {
+void readAsciiCorners(const Element& element, RowReader& row, Polygons& polygons) {
+  std::size_t cell = 0;
+  for (const Property& property : element.properties) {
+    const std::size_t count = property.length_type ? row.count(cell, kLongestLine) : 0;
+    for (std::size_t k = 1; k <= count && holdsCorners(property); ++k) polygons.corners.push_back(row.number(cell + k));
+    if (holdsCorners(property)) return polygons.ends.push_back(polygons.corners.size());
+    cell += 1 + count;
+  }
+}
+
+void readAscii(const Element& element, RowReader& row, CloudFile* cloud, Polygons* polygons) {
   const bool has_list = std::any_of(element.properties.begin(), element.properties.end(),
                                     [](const Property& p) { return p.length_type.has_value(); });
   for (std::size_t i = 0; i < element.count && !element.properties.empty(); ++i) {
     if (!row.next()) failShort(element);
+    if (polygons != nullptr) readAsciiCorners(element, row, *polygons);
     if (cloud == nullptr) continue;
     for (std::size_t cell = 0, p = 0; has_list && p < element.properties.size(); ++p) {
       if (element.properties[p].length_type) {
@@ -107,26 +135,36 @@ void readAscii(const Element& element, RowReader& row, CloudFile* cloud) {
 CloudFile parsePly(std::string_view bytes) {
   RowReader row(bytes);
   std::string encoding;
-  const std::vector<Element> elements = readHeader(row, encoding);
+  CloudFile cloud;
+  const std::vector<Element> elements = readHeader(row, encoding, cloud);
   const bool ascii = encoding == "ascii", big_endian = encoding == "binary_big_endian";
   if (!ascii && !big_endian && encoding != "binary_little_endian")
     throw FormatError("format " + quote(encoding) + " is not one of PLY");
-  CloudFile cloud;
   cloud.format = "PLY " + encoding;
   std::string_view body = row.rest();
-  for (const Element& element : elements) {
-    CloudFile* into = element.name == "vertex" ? &cloud : nullptr;
-    for (const Property& property : element.properties) {
+  const auto last = std::find_if(elements.rbegin(), elements.rend(), [](const Element& e) {
+                      return e.name == "vertex" || e.name == "face";
+                    }).base();
+  Polygons polygons;
+  bool has_vertices = false;
+  for (auto element = elements.begin(); element != last; ++element) {
+    CloudFile* into = element->name == "vertex" && !has_vertices ? &cloud : nullptr;
+    Polygons* faces = element->name == "face" ? &polygons : nullptr;
+    has_vertices = has_vertices || into != nullptr;
+    for (const Property& property : element->properties) {
       if (into != nullptr && !property.length_type) addField(cloud, property.name, property.type);
     }
-    ascii ? readAscii(element, row, into) : readBinary(element, big_endian, body, into);
-    if (into != nullptr) return cloud;
+    ascii ? readAscii(*element, row, into, faces) : readBinary(*element, big_endian, body, into, faces);
   }
-  throw FormatError("the PLY file has no vertices");
+  if (!has_vertices) throw FormatError("the PLY file has no vertices");
+  addFaces(polygons, cloud);
+  return cloud;
 }
 
 std::string formatPly(const CloudFile& cloud) {
-  std::string text = "ply\nformat binary_little_endian 1.0\nelement vertex " + std::to_string(cloud.size()) + "\n";
+  std::string text = "ply\nformat binary_little_endian 1.0\n";
+  if (cloud.sensor) text += "comment " + sensorComment(*cloud.sensor);
+  text += "element vertex " + std::to_string(cloud.size()) + "\n";
   CloudFile flat;
   std::vector<Column> sources;
   const auto add = [&](const std::string& name, const Column& column) {
@@ -147,13 +185,23 @@ std::string formatPly(const CloudFile& cloud) {
       continue;
     }
     for (std::size_t k = 0; k < field.count && field.name != "_"; ++k) {
-      add(headerName(cloud, field) + (field.count > 1 ? "_" + std::to_string(k) : ""), columnOf(cloud, field, k));
+      const bool is_normal = field.name == "normal_x" || field.name == "normal_y" || field.name == "normal_z";
+      const bool renames = is_normal && std::none_of(cloud.fields.begin(), cloud.fields.end(),
+                                                     [](const Field& f) { return f.name == "nx"; });
+      add((renames ? std::string{'n', field.name.back()} : headerName(cloud, field)) +
+              (field.count > 1 ? "_" + std::to_string(k) : ""),
+          columnOf(cloud, field, k));
     }
   }
   flat.data.resize(cloud.size() * flat.record_size);
   for (std::size_t f = 0; f < sources.size(); ++f)
     mcreg::detail::copyColumn(sources[f], columnOf(flat, flat.fields[f]), cloud.size());
-  return text.append("end_header\n").append(flat.data.begin(), flat.data.end());
+  if (!cloud.faces.empty())
+    text += "element face " + std::to_string(cloud.faces.size()) + "\nproperty list uchar int vertex_indices\n";
+  text.append("end_header\n").append(flat.data.begin(), flat.data.end());
+  for (const auto& face : cloud.faces)
+    text.append(1, '\3').append(reinterpret_cast<const char*>(face.data()), sizeof(face));
+  return text;
 }
 
 }  // namespace mcreg::io::detail

@@ -45,6 +45,12 @@ void storePackedColor(RowReader& row, std::size_t cell, const Column& column, bo
   setValue(column, 0, value);
 }
 
+double numberOrTruth(RowReader& row, std::size_t cell) {
+  const std::string_view word = cell < row.cells().size() ? row.cells()[cell] : "";
+  if (word == "true" || word == "True") return 1;
+  return word == "false" || word == "False" ? 0 : row.number(cell);
+}
+
 void moveVectors(CloudFile& cloud, const std::array<const char*, 3>& meanings, const Eigen::Isometry3d& motion) {
   CloudView vectors;
   for (int k = 0; k < 3; ++k) {
@@ -54,7 +60,8 @@ void moveVectors(CloudFile& cloud, const std::array<const char*, 3>& meanings, c
   }
   for (std::size_t i = 0; i < cloud.size(); ++i) {
     const Eigen::Vector3d p = mcreg::detail::positionAt(vectors, i);
-    if (!mcreg::detail::isValid(p)) continue;
+    // In a cloud, the origin stands for no return; in a mesh, it is a corner like any other.
+    if (!mcreg::detail::isValid(p) && (cloud.faces.empty() || !p.isZero(0))) continue;
     const Eigen::Vector3d moved = motion * p;
     for (int k = 0; k < 3; ++k) setValue(vectors.position[k], i, moved[k]);
   }
@@ -75,8 +82,12 @@ Column columnOf(const CloudFile& cloud, const Field& field, std::size_t element)
   return {cloud.data.data() + field.offset + element * sizeOf(field.type), cloud.record_size, field.type};
 }
 
+CloudFile withoutFields(const CloudFile& cloud) {
+  return {cloud.format, {}, 0, cloud.height, {}, cloud.viewpoint, cloud.notes, cloud.faces, cloud.sensor, cloud.las};
+}
+
 CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types) {
-  CloudFile result{cloud.format, {}, 0, cloud.height, {}, cloud.viewpoint, cloud.notes};
+  CloudFile result = withoutFields(cloud);
   for (std::size_t f = 0; f < types.size(); ++f)
     addField(result, cloud.fields[f].name, types[f], cloud.fields[f].count);
   result.data.resize(cloud.size() * result.record_size);
@@ -103,7 +114,7 @@ void appendRow(RowReader& row, CloudFile& cloud) {
         storePackedColor(row, cell, column, all_finite && cell > 0);
         continue;
       }
-      const double value = row.number(cell);
+      const double value = numberOrTruth(row, cell);
       all_finite = all_finite && std::isfinite(value);
       setValue(column, 0, value);
     }
@@ -142,14 +153,7 @@ CloudFile toCloudFile(const CloudView& cloud) {
   for (std::size_t f = 0; f < sources.size(); ++f) {
     mcreg::detail::copyColumn(sources[f], detail::columnOf(file, file.fields[f]), cloud.size);
   }
-  for (std::size_t i = 0; packed && i < cloud.size; ++i) {
-    std::uint8_t* blue_green_red = &file.data[i * file.record_size + file.fields.back().offset];
-    for (int k = 0; k < 3; ++k) {
-      const double value = detail::valueAt(color[2 - k].column, i);  // Packed colour cannot say "none"; grey does.
-      blue_green_red[k] =
-          static_cast<std::uint8_t>(std::lround(255 * (std::isnan(value) ? 0.5 : std::clamp(value, 0.0, 1.0))));
-    }
-  }
+  if (packed) detail::packColor(color, file.fields.back(), file);
   file.viewpoint.translation() = cloud.sensor;
   return detail::withNarrowCoordinates(std::move(file));
 }
@@ -167,6 +171,10 @@ CloudFile transformed(CloudFile cloud, const Eigen::Matrix4d& transform) {
   detail::moveVectors(cloud, {"x", "y", "z"}, motion);
   detail::moveVectors(cloud, {"normal_x", "normal_y", "normal_z"}, Eigen::Isometry3d(motion.linear()));
   cloud.viewpoint = motion * cloud.viewpoint;
+  if (cloud.sensor) cloud.sensor = motion * *cloud.sensor;
+  if (cloud.las)
+    cloud.las =
+        std::make_shared<detail::LasOriginal>(detail::LasOriginal{cloud.las->bytes, motion * cloud.las->motion});
   return cloud;
 }
 

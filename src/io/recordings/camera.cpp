@@ -17,14 +17,20 @@ void check(const Image& image) {
           "a picture needs 1 or 3 channels of 8 or 16 bits, and a sample for each");
 }
 
-bool isUsable(const Camera& c) {
-  return c.fx > 0 && c.fy != 0 && c.depth_units > 0 && std::isfinite(c.fx + c.fy + c.cx + c.cy + c.depth_units);
-}
-
 Eigen::Vector3f colorAt(const Image& image, std::size_t pixel) {
   const std::uint16_t* sample = &image.samples[pixel * image.channels];
   const std::size_t step = image.channels == 3 ? 1 : 0;
   return Eigen::Vector3f(sample[0], sample[step], sample[2 * step]) / (image.bits == 8 ? 255.0F : 65535.0F);
+}
+
+bool haveOneShape(const Image& a, const Image& b) {
+  return std::abs(1.0 * a.width * b.height / a.height / b.width - 1) < 0.01;
+}
+
+/// The pixel of `picture` under the middle of pixel (u, v) of `other`, which shows the same view.
+std::size_t pixelIn(const Image& picture, const Image& other, std::size_t u, std::size_t v) {
+  return (2 * v + 1) * picture.height / 2 / other.height * picture.width +
+         (2 * u + 1) * picture.width / 2 / other.width;
 }
 
 }  // namespace
@@ -32,14 +38,14 @@ Eigen::Vector3f colorAt(const Image& image, std::size_t pixel) {
 ChannelCloud depthToCloud(const Image& depth, const Image* color, const Camera& camera, double max_depth) {
   check(depth);
   require(depth.channels == 1 && depth.bits == 16, "a depth picture must have one channel of 16 bits");
-  require(isUsable(camera), "the camera needs focal lengths and depth units above 0");
+  require(detail::isUsable(camera), "the camera needs focal lengths and depth units above 0");
   if (color != nullptr) {
     check(*color);
-    require(color->width == depth.width && color->height == depth.height,
-            "the colour and depth pictures differ in size");
+    require(haveOneShape(*color, depth),
+            "the colour and depth pictures differ in size and in shape, so they need intrinsics of their own");
   }
   const auto measured = [&](std::uint16_t sample) {
-    return sample > 0 && (max_depth <= 0 || sample <= max_depth * camera.depth_units);
+    return sample > 0 && sample < 65535 && (max_depth <= 0 || sample <= max_depth * camera.depth_units);
   };
   ChannelCloud cloud(std::count_if(depth.samples.begin(), depth.samples.end(), measured),
                      color != nullptr ? kColorNames : std::vector<std::string>{});
@@ -49,7 +55,7 @@ ChannelCloud depthToCloud(const Image& depth, const Image* color, const Camera& 
       if (!measured(depth.samples[pixel])) continue;
       const double z = depth.samples[pixel] / camera.depth_units;
       cloud.setPosition(next, {(u - camera.cx) / camera.fx * z, (v - camera.cy) / camera.fy * z, z});
-      if (color != nullptr) cloud.table().setVector(3, next, colorAt(*color, pixel));
+      if (color != nullptr) cloud.table().setVector(3, next, colorAt(*color, pixelIn(*color, depth, u, v)));
       ++next;
     }
   }
@@ -83,18 +89,7 @@ ChannelCloud colorScan(const CloudView& scan, const Image& picture, const Eigen:
 
 namespace detail {
 
-Camera parseCamera(std::string_view bytes) {
-  const std::vector<double> v = allNumbers(bytes);
-  if (v.size() != 4 && v.size() != 5) {
-    throw FormatError("a camera is fx fy cx cy and, if not 5000, the depth units for each metre, but this has " +
-                      std::to_string(v.size()) + " numbers");
-  }
-  const Camera camera{v[0], v[1], v[2], v[3], v.size() == 5 ? v[4] : Camera().depth_units};
-  if (!isUsable(camera)) throw FormatError("the focal lengths and depth units must be above 0");
-  return camera;
-}
-
-Eigen::Matrix<double, 3, 4> parseProjection(std::string_view bytes) {
+std::optional<Eigen::Matrix<double, 3, 4>> parseProjection(std::string_view bytes) {
   const std::string text = decodeText(bytes);
   RowReader row(text);
   std::optional<Eigen::Matrix4d> to_pixels, to_camera;
@@ -102,7 +97,7 @@ Eigen::Matrix<double, 3, 4> parseProjection(std::string_view bytes) {
   while (row.nextUncommented()) {
     std::string key = lowerCase(row.cells()[0]);
     key.erase(std::min(key.size(), key.find(':')));
-    const bool is_transform = key == "tr" || key == "tr_velo_to_cam";
+    const bool is_transform = key == "tr" || key == "tr_velo_cam" || key == "tr_velo_to_cam";
     if (key != "p2" && key != "r0_rect" && !is_transform) continue;
     const std::vector<double> v = row.numbers(row.size() > 1 && row.cells()[1] == ":" ? 2 : 1);
     const int columns = key == "r0_rect" ? 3 : 4;
@@ -111,7 +106,7 @@ Eigen::Matrix<double, 3, 4> parseProjection(std::string_view bytes) {
     for (int i = 0; i < 3 * columns; ++i) m(i / columns, i % columns) = v[i];
     (key == "p2" ? to_pixels.emplace() : is_transform ? to_camera.emplace() : rectify) = m;
   }
-  if (!to_pixels || !to_camera) throw FormatError("it needs the lines P2 and Tr to colour the scans");
+  if (!to_pixels || !to_camera) return std::nullopt;
   return (*to_pixels * rectify * *to_camera).topRows<3>();
 }
 

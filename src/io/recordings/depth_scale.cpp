@@ -22,7 +22,7 @@ std::optional<std::string> doubtDepthScale(const std::vector<Image>& pictures, d
   std::ostringstream text = plainStream(3);
   text << "the depth scale is not stated, and at the assumed " << std::lround(depth_units)
        << " units a metre the scene lies " << nearest << " to " << farthest
-       << " m away; if the depths are millimetres, end camera.txt or --intrinsics with 1000";
+       << " m away; end camera.txt or --intrinsics with the units: 1000 for millimetres, 5000 for TUM's";
   return text.str();
 }
 

@@ -4,6 +4,9 @@
 #include <cstring>
 
 #include <jpeglib.h>
+
+// It needs the configuration that the one above brings.
+#include <jerror.h>
 #include <png.h>
 
 #include "io/recordings/parsers.h"
@@ -105,8 +108,12 @@ bool decodeJpeg(Decoding& state) {
     self->err->format_message(self, decoding->message);
     std::longjmp(decoding->escape, 1);
   };
-  errors.emit_message = [](j_common_ptr self, int level) {  // libjpeg only warns of truncation, and fills in grey.
-    if (level < 0) self->err->error_exit(self);
+  errors.emit_message = [](j_common_ptr self, int level) {
+    // libjpeg only warns of lost pixels, and fills in grey. Its other warnings, as of padding or a missing end, cost
+    // none.
+    const int code = self->err->msg_code;
+    if (level < 0 && (code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE || code == JWRN_MUST_RESYNC))
+      self->err->error_exit(self);
   };
   return decodeJpeg(reader.jpeg, state);
 }

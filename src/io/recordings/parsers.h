@@ -8,19 +8,31 @@
 namespace mcreg::io::detail {
 
 Image parseImage(std::string_view bytes);
-Camera parseCamera(std::string_view bytes);
+
+inline bool isUsable(const Camera& c) {
+  return c.fx > 0 && c.fy != 0 && c.depth_units > 0 && std::isfinite(c.fx + c.fy + c.cx + c.cy + c.depth_units);
+}
+
+/// What a file says of a camera.
+struct Intrinsics {
+  Camera camera;
+  bool states_units = false;
+  double width = 0;  ///< Of the pictures that it is for; 0 if it does not say.
+};
+/// fx fy cx cy and perhaps the depth units; a camera matrix of 3x3 or 4x4; or Open3D's JSON.
+Intrinsics parseIntrinsics(std::string_view bytes);
 
 /// A warning, if depth pictures look implausible at `depth_units` for each metre.
 std::optional<std::string> doubtDepthScale(const std::vector<Image>& pictures, double depth_units);
 
-/// KITTI's calib.txt: P2 Tr, which takes LiDAR points to the pixels of image_2.
-Eigen::Matrix<double, 3, 4> parseProjection(std::string_view bytes);
+/// KITTI's calib.txt: P2 Tr, which takes LiDAR points to the pixels of image_2. Nothing if it lacks either.
+std::optional<Eigen::Matrix<double, 3, 4>> parseProjection(std::string_view bytes);
 
 struct Stamped {
   double time;
   std::string name;
 };
-/// A time on each row, with a file's name after it if `named`.
+/// A time on each row, as a number or a date in UTC, with a file's name after it if `named`.
 std::vector<Stamped> parseStamps(std::string_view bytes, bool named);
 
 }  // namespace mcreg::io::detail

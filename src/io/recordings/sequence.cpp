@@ -1,10 +1,13 @@
 #include <mcreg/core/statistics.h>
 #include <mcreg/io/cloud_file.h>
+#include <mcreg/io/poses.h>
 #include <mcreg/io/sequence.h>
 
 #include <algorithm>
+#include <map>
 
 #include "io/clouds/sweep.h"
+#include "io/recordings/folders.h"
 #include "io/recordings/parsers.h"
 #include "io/recordings/stamps.h"
 
@@ -14,47 +17,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr double kAssumedPeriod = 0.1;
-
-/// A key under which "scan2" comes before "scan10". Digits after a point are a fraction, as in a time stamp.
-std::string naturalKey(const fs::path& path) {
-  const std::string name = detail::lowerCase(path.filename().string());
-  std::string key;
-  for (std::size_t i = 0; i < name.size();) {
-    const std::size_t end = std::min(name.size(), name.find_first_not_of("0123456789", i));
-    const bool fraction = i >= 2 && name[i - 1] == '.' && name[i - 2] >= '0' && name[i - 2] <= '9';
-    if (end > i && !fraction) key.append(32 - std::min<std::size_t>(32, end - i), '0');
-    key.append(name, i, std::max<std::size_t>(1, end - i));
-    i = std::max(end, i + 1);
-  }
-  return key;
-}
-
-/// The clouds in a folder. Text files count only where there is nothing else, and not those that hold poses or times.
-std::vector<fs::path> cloudsIn(const fs::path& folder) {
-  const auto among = [](const std::string& word, std::initializer_list<std::string_view> words) {
-    return std::find(words.begin(), words.end(), word) != words.end();
-  };
-  std::vector<std::pair<std::string, fs::path>> clouds, texts;
-  std::error_code error;
-  for (fs::directory_iterator entry(folder, error), end; !error && entry != end; entry.increment(error)) {
-    const fs::path& path = entry->path();
-    const std::string stem = detail::lowerCase(path.stem().string()),
-                      extension = detail::lowerCase(path.extension().string());
-    const bool about_scans =
-        among(stem, {"times", "poses", "groundtruth", "calib", "camera", "readme", "poses_kitti", "poses_tum"});
-    if (detail::startsWith(stem, ".") || about_scans) continue;
-    if (among(extension, {".pcd", ".ply", ".bin", ".las", ".laz", ".xyz", ".pts"}))
-      clouds.emplace_back(naturalKey(path), path);
-    if (among(extension, {".txt", ".csv"})) texts.emplace_back(naturalKey(path), path);
-  }
-  if (error) throw FileError(folder, "cannot read the folder: " + error.message());
-  if (clouds.empty()) clouds = std::move(texts);
-  std::sort(clouds.begin(), clouds.end());
-  std::vector<fs::path> paths;
-  paths.reserve(clouds.size());
-  for (const auto& [key, path] : clouds) paths.push_back(path);
-  return paths;
-}
 
 std::vector<detail::Stamped> readList(const fs::path& path) {
   std::vector<detail::Stamped> list =
@@ -74,56 +36,32 @@ double periodAt(const Sequence& sequence, std::size_t scan) {
   return step > 0 && step < kLongestPeriod ? step : kAssumedPeriod;
 }
 
-bool exists(const fs::path& path) {
-  std::error_code ignored;
-  return fs::exists(path, ignored);
-}
-
 }  // namespace
 
-std::vector<detail::Stamped> detail::parseStamps(std::string_view bytes, bool named) {
-  const std::string text = decodeText(bytes);
-  RowReader row(text);
-  std::vector<Stamped> stamps;
-  while (nextNumberRow(row, stamps.empty())) {
-    if (named && row.size() < 2) row.fail("it needs a time and a file's name");
-    if (!named && row.size() > 1) row.fail("it needs one time; with a decimal comma it is ambiguous, so use a point");
-    std::string name;
-    for (std::size_t cell = 1; cell < row.size(); ++cell) name.append(cell > 1 ? " " : "").append(row.cells()[cell]);
-    std::replace(name.begin(), name.end(), '\\', '/');
-    stamps.push_back({row.finiteNumber(0), name});
-  }
-  return stamps;
-}
-
 Sequence::Sequence(const fs::path& folder, SequenceOptions options) : options_(std::move(options)) {
-  if (io::exists(folder / "depth.txt")) {
+  if (detail::isPresent(folder / "depth.txt")) {
     listDepthPictures(folder);
-  } else if (io::exists(folder / "velodyne")) {
+  } else if (detail::isPresent(folder / "velodyne")) {
     listClouds(folder / "velodyne", folder / "times.txt");
-    if (io::exists(folder / "image_2") && io::exists(folder / "calib.txt")) addPictures(folder);
+    if (detail::isPresent(folder / "image_2") && detail::isPresent(folder / "calib.txt")) addPictures(folder);
+  } else if (detail::isPresent(folder / "velodyne_points/data")) {
+    listClouds(folder / "velodyne_points/data", folder / "velodyne_points/timestamps.txt");
   } else {
-    listClouds(folder, folder / "times.txt");
+    listClouds(folder, detail::firstPresent(folder, {"times.txt", "timestamps.txt"}));
+    if (entries_.empty() && detail::isPresent(folder / "depth")) listPictureFolders(folder);
   }
   if (entries_.empty())
-    throw FileError(folder, "it holds no scans: no depth.txt (TUM), no velodyne/ (KITTI) and no point cloud files");
+    throw FileError(
+        folder,
+        "it holds no scans: no depth.txt or depth/, no velodyne/ or velodyne_points/, and no point cloud files");
 }
 
 /// Each depth picture takes the colour picture nearest in time, if that is within a frame of a 30 Hz camera.
 void Sequence::listDepthPictures(const fs::path& folder) {
   constexpr double kLongestLag = 0.034;
   depth_ = true;
-  if (!options_.camera && !io::exists(folder / "camera.txt")) {
-    throw FileError(folder, "the depth pictures need the camera's fx fy cx cy, in camera.txt or with --intrinsics");
-  }
-  if (!options_.camera) {
-    options_.camera = detail::parseFile(folder / "camera.txt", [&](std::string_view bytes) {
-      options_.depth_units_assumed = detail::allNumbers(bytes).size() < 5;
-      return detail::parseCamera(bytes);
-    });
-  }
   const std::vector<detail::Stamped> colors =
-      io::exists(folder / "rgb.txt") ? readList(folder / "rgb.txt") : std::vector<detail::Stamped>{};
+      detail::isPresent(folder / "rgb.txt") ? readList(folder / "rgb.txt") : std::vector<detail::Stamped>{};
   std::size_t nearest = 0;
   for (const detail::Stamped& depth : readList(folder / "depth.txt")) {
     const auto lag = [&](std::size_t i) {
@@ -133,15 +71,68 @@ void Sequence::listDepthPictures(const fs::path& folder) {
     entries_.push_back(
         {folder / depth.name, lag(nearest) <= kLongestLag ? folder / colors[nearest].name : fs::path(), depth.time});
   }
+  findCamera(folder, Camera().depth_units);
+}
+
+/// ScanNet's and Open3D's: pictures that go together have one name, or else one place in their folders.
+void Sequence::listPictureFolders(const fs::path& folder) {
+  depth_ = true;
+  const fs::path color_folder = detail::firstPresent(folder, {"color", "rgb", "image"});
+  const std::vector<fs::path> depths = detail::filesIn(folder / "depth", {".png"}),
+                              colors = color_folder.empty() ? std::vector<fs::path>{}
+                                                            : detail::filesIn(color_folder, {".png", ".jpg", ".jpeg"});
+  std::map<fs::path, fs::path> by_name;
+  for (const fs::path& color : colors) by_name[color.stem()] = color;
+  const bool named_alike =
+      std::any_of(depths.begin(), depths.end(), [&](const fs::path& depth) { return by_name.count(depth.stem()) > 0; });
+  const std::vector<double> named = detail::stampsInNames(depths);
+  for (std::size_t i = 0; i < depths.size(); ++i) {
+    const fs::path color = !named_alike && colors.size() == depths.size() ? colors[i] : by_name[depths[i].stem()];
+    entries_.push_back({depths[i], color, named.empty() ? kAssumedPeriod * static_cast<double>(i) : named[i]});
+  }
+  if (!named_alike && !colors.empty() && colors.size() != depths.size())
+    notes_.emplace_back("the colour pictures match the depths neither by name nor in number, so they are not used");
+  findCamera(folder, 1000);
+  if (const fs::path lens = folder / "intrinsic/intrinsic_color.txt"; detail::isPresent(lens)) {
+    const Camera color = detail::parseFile(lens, detail::parseIntrinsics).camera;
+    const auto placeOf = [&](const char* name) {
+      return detail::isPresent(folder / name) ? readPose(folder / name) : Eigen::Matrix4d::Identity();
+    };
+    projection_ =
+        (Eigen::Matrix<double, 3, 4>() << color.fx, 0, color.cx, 0, 0, color.fy, color.cy, 0, 0, 0, 1, 0).finished() *
+        placeOf("intrinsic/extrinsic_color.txt").inverse() * placeOf("intrinsic/extrinsic_depth.txt");
+  }
+}
+
+void Sequence::findCamera(const fs::path& folder, double usual_units) {
+  if (!options_.camera) {
+    const fs::path path =
+        !options_.camera_file.empty()
+            ? options_.camera_file
+            : detail::firstPresent(folder, {"camera.txt", "intrinsic/intrinsic_depth.txt", "camera-intrinsics.txt",
+                                            "intrinsics.txt", "intrinsic.json", "intrinsics.json",
+                                            "camera_intrinsic.json", "camera.json", "camera_primesense.json"});
+    if (path.empty())
+      throw FileError(folder, "the depth pictures need the camera's fx fy cx cy, in camera.txt or with --intrinsics");
+    detail::Intrinsics given = detail::parseFile(path, detail::parseIntrinsics);
+    if (given.width > 0 && !entries_.empty()) {  // It may be the colour camera's, whose pictures are larger.
+      const double zoom = readImage(entries_[0].points).width / given.width;
+      Camera& c = given.camera;
+      c.fx *= zoom, c.fy *= zoom, c.cx = zoom * (c.cx + 0.5) - 0.5, c.cy = zoom * (c.cy + 0.5) - 0.5;
+    }
+    options_.camera = given.camera, options_.depth_units_assumed = !given.states_units;
+  }
+  if (options_.depth_units_assumed && options_.camera->depth_units == Camera().depth_units)
+    options_.camera->depth_units = usual_units;
 }
 
 void Sequence::listClouds(const fs::path& folder, const fs::path& times) {
-  const std::vector<fs::path> paths = cloudsIn(folder);
+  const std::vector<fs::path> paths = detail::cloudsIn(folder);
   const std::vector<double> named = detail::stampsInNames(paths);
   for (std::size_t i = 0; i < paths.size(); ++i)
     entries_.push_back({paths[i], {}, named.empty() ? kAssumedPeriod * static_cast<double>(i) : named[i]});
   std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) { return a.time < b.time; });
-  if (!io::exists(times)) return;
+  if (!detail::isPresent(times)) return;
   std::vector<double> stamps;
   for (const detail::Stamped& stamp :
        detail::parseFile(times, [](std::string_view bytes) { return detail::parseStamps(bytes, false); }))
@@ -156,16 +147,20 @@ void Sequence::listClouds(const fs::path& folder, const fs::path& times) {
 
 void Sequence::addPictures(const fs::path& folder) {
   projection_ = detail::parseFile(folder / "calib.txt", detail::parseProjection);
+  if (!projection_) {
+    notes_.emplace_back("calib.txt lacks P2 or Tr, so the scans get no colour from image_2");
+    return;
+  }
   for (Entry& entry : entries_) {
     for (const char* extension : {".png", ".jpg", ".jpeg", ".PNG", ".JPG"}) {
       const fs::path picture = folder / "image_2" / (entry.points.stem().string() + extension);
-      if (entry.picture.empty() && io::exists(picture)) entry.picture = picture;
+      if (entry.picture.empty() && detail::isPresent(picture)) entry.picture = picture;
     }
   }
 }
 
 std::vector<std::string> Sequence::notes() const {
-  if (!depth_ || !options_.depth_units_assumed) return {};
+  if (!depth_ || !options_.depth_units_assumed) return notes_;
   std::vector<Image> pictures;
   for (const std::uint32_t i : mcreg::detail::evenSample(size(), 5)) {
     try {
@@ -175,7 +170,9 @@ std::vector<std::string> Sequence::notes() const {
     }
   }
   const std::optional<std::string> doubt = detail::doubtDepthScale(pictures, options_.camera->depth_units);
-  return doubt ? std::vector{*doubt} : std::vector<std::string>{};
+  std::vector<std::string> notes = notes_;
+  if (doubt) notes.push_back(*doubt);
+  return notes;
 }
 
 Sequence::Loaded Sequence::read(std::size_t i) const {
@@ -191,13 +188,14 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
   loaded.frame.time = entry.time;
   if (depth_) {
     try {
-      memory->cloud =
-          depthToCloud(readImage(entry.points), picture ? &*picture : nullptr, *options_.camera, options_.max_depth);
+      memory->cloud = depthToCloud(readImage(entry.points), picture && !projection_ ? &*picture : nullptr,
+                                   *options_.camera, options_.max_depth);
+      if (picture && projection_) memory->cloud = colorScan(memory->cloud, *picture, *projection_);
     } catch (const std::invalid_argument& error) {
       throw FileError(entry.points, error.what());
     }
   } else {
-    memory->file = readCloud(entry.points);
+    memory->file = readColumns(entry.points, options_.columns);
     loaded.frame.cloud = memory->file.view(options_.fields);
     memory->times = detail::sweepTimes(memory->file, entry.time, periodAt(*this, i));
     if (!memory->times.empty()) loaded.frame.point_times = Column::of(memory->times.data());

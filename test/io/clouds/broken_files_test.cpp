@@ -68,7 +68,15 @@ TEST_F(BrokenFiles, EachGetsOneMessageThatNamesTheFileAndTheCause) {
       {"a.txt", rows(xyz()) + "#N/A 2 3\n", "\"#N/A\" is not a number"},
       {"a.txt", rows(xyz()) + "1 two 3\n", "\"two\" is not a number"},
       {"a.csv", replaced(rows(xyz()), " ", ";") + "1,234;2;3\n", "ambiguous"},
-      {"a.csv", "x,y,intensity\n" + replaced(rows(xyz()), " ", ","), "no coordinates"},
+      {"a.csv", "x,y,level\n" + replaced(rows(xyz()), " ", ","), "no coordinates"},
+      {"a.csv", "a,b,c\n" + replaced(rows(xyz()), " ", ","), R"("a", "b", "c"; choose with --columns)"},
+      {"a.txt", "range azimuth elevation\n" + rows(xyz()), "--columns"},
+      {"a.stl", std::string(80, ' ') + bytesOf<std::uint32_t>(2000000000) + std::string(60, '\0'),
+       "promises 2000000000"},
+      {"a.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\n", "truncated"},
+      {"a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not among the file's 3"},
+      {"a.pts", "[Expe/PointSet/Binary/0.1]\nproperty position 12\nnofpoints 13\ndata\n" + records(xyz()),
+       "promises 13"},
       {"a.pts", "500\n" + rows(xyz()), "promises 500"},
       {"a.txt", rows(xyz()) + std::string(2 << 20, '1'), "limit of 1 MiB"}};
   for (const auto& [name, bytes, cause] : cases) {

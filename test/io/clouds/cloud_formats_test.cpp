@@ -97,8 +97,13 @@ TEST_F(CloudFormats, LasAndKitti) {
   expectSample("a.las", las(start + filler("rest", 1, 6) + colors('U', 2), 2, kOffset), kColor | kIntensity, 1, 537000);
   expectSample("a.las", las(start + filler("rest", 1, 14) + colors('U', 2, 257) + filler("extra", 1, 5), 3, kOffset),
                kColor | kIntensity, 1, 537000);
-  expectSample("a.las", las(start + filler("rest", 1, 16) + colors('U', 2, 257), 7, kOffset), kColor | kIntensity, 1,
-               537000);
+  expectSample("a.las",
+               las(start +
+                       Fields{field(
+                           "rest", 'U', 1, [](int /*i*/) { return 0; }, 16)} +
+                       colors('U', 2, 257),
+                   7, kOffset),
+               kColor | kIntensity, 1, 537000);
   expectSample("a.bin", records(xyz() + intensity()), kIntensity);
   expectSample("a.pcd.bin", records(xyz() + intensity() + intensity("ring")), kIntensity);
 }
@@ -130,6 +135,64 @@ TEST_F(CloudFormats, TextColumnsWithoutAHeader) {
   expectSample("a.pts", "12\n" + rows(xyz() + intensity() + colors()), kColor | kIntensity);
   EXPECT_THAT(io::readCloud(folder_ / "a.pts").notes,
               testing::ElementsAre(HasSubstr("x y z intensity red green blue")));
+}
+
+TEST_F(CloudFormats, HeadersOfLidarViewersWhereverTheCoordinatesStand) {
+  for (const std::string stem : {"Points:", "Points_m_XYZ:", "Point_"}) {
+    const std::string x = stem + "0", y = stem + "1", z = stem + "2";
+    const Fields fields = intensity("azimuth") + intensity() + xyz('F', 4, 1, {x.c_str(), y.c_str(), z.c_str()});
+    for (const std::string& form : savedForms(rows(fields, true))) expectSample("a.csv", form, kIntensity);
+  }
+}
+
+TEST_F(CloudFormats, ColumnsCanBeChosenAndTwoAreAFlatScan) {
+  const fs::path path = write("a.csv", "id,north,b,c\n" + replaced(rows(intensity() + xyz()), " ", ","));
+  const auto third = [](const io::CloudFile& file) { return detail::positionAt(file.view(), 3); };
+  const Eigen::Vector3d p(coordinate(3, 0), coordinate(3, 1), coordinate(3, 2));
+  EXPECT_EQ(third(io::readColumns(path, {"North", "3", "c"})), p);
+  EXPECT_EQ(third(io::readColumns(path, {"c", "b"})), Eigen::Vector3d(p.z(), p.y(), 0));
+  EXPECT_THAT(complaintOf([&] { io::readColumns(path, {"b", "d"}); }), HasSubstr("no column \"d\""));
+  const Fields flat{xyz()[0], xyz()[1]};
+  for (const bool header : {false, true}) {
+    for (const std::string& form : savedForms(rows(flat, header)))
+      EXPECT_EQ(third(io::readCloud(write("a.txt", form))), Eigen::Vector3d(p.x(), p.y(), 0)) << form;
+  }
+}
+
+TEST_F(CloudFormats, PlyWithBoolAndMeshlabsPointSets) {
+  for (const char* encoding : {"ascii", "binary_little_endian"})
+    expectSample("a.ply",
+                 replaced(ply(xyz() + intensity("valid", 'U', 1) + colors(), encoding), "uchar valid", "bool valid"),
+                 kColor);
+  const std::string data = "nofpoints 12\ndata\n" + records(xyz() + colors() + intensity("alpha", 'U', 1));
+  expectSample("a.pts", "[Expe/PointSet/Binary/0.1]\nproperty position 12\nproperty color 4\n" + data, kColor);
+  expectSample("a.pts", "[Expe/PointSet/Binary/0.2]\nproperty position 3 r32\nproperty color 4 ui8\n" + data, kColor);
+}
+
+TEST_F(CloudFormats, LasIsWrittenBackWholeAndItsWithheldPointsAreMovedButNotUsed) {
+  constexpr double kOffset[] = {537000, 537000, 537000};
+  for (const int format : {0, 6}) {
+    const std::size_t stride = format == 0 ? 20 : 30;
+    std::string bytes = las(xyz('I', 4, 64) + filler("rest", 1, format == 0 ? 8 : 18), format, kOffset);
+    const std::size_t start = bytes.size() - 12 * stride;
+    for (std::size_t i = 0; i < 12; ++i) bytes[start + i * stride + 15] = i != 2 ? '\0' : format == 0 ? '\x82' : '\x04';
+    bytes += "a record after the points";
+    const io::CloudFile file = io::readCloud(write("a.las", bytes));
+    EXPECT_FALSE(detail::isValid(detail::positionAt(file.view(), 2)));
+    EXPECT_THAT(file.notes, testing::ElementsAre(HasSubstr("withheld")));
+
+    const Pose motion = sim::pose(9e7, 2, 3, 90);  // Beyond what 32 bits count from the old offset.
+    std::string written = io::encodeCloud("b.las", io::transformed(file, motion.matrix())).contents;
+    EXPECT_EQ(written.substr(0, 155) + written.substr(227, start - 227),
+              bytes.substr(0, 155) + bytes.substr(227, start - 227));
+    EXPECT_EQ(written.substr(start + 11 * stride + 12), bytes.substr(start + 11 * stride + 12));
+    written[start + 2 * stride + 15] = 0;
+    const io::CloudFile back = io::readCloud(write("b.las", written));
+    for (int i = 0; i < 12; ++i) {
+      const Eigen::Vector3d p = Eigen::Vector3d(coordinate(i, 0), coordinate(i, 1), coordinate(i, 2)).array() + 537000;
+      EXPECT_LT((detail::positionAt(back.view(), i) - motion * p).norm(), 1e-6);
+    }
+  }
 }
 
 TEST_F(CloudFormats, AnyFieldCanBeAChannelAndTimesAreInSeconds) {

@@ -90,6 +90,46 @@ TEST_F(Sequences, KittiScansAreColouredWhereThereIsAPicture) {
   }
 }
 
+TEST_F(Sequences, TheLargestDepthIsNoneAndColourMayBeLarger) {
+  const io::Image depth{2, 1, 1, 16, {65535, 2000}}, grey{4, 2, 1, 8, {0, 0, 51, 51, 0, 0, 51, 51}};
+  const ChannelCloud cloud = io::depthToCloud(depth, &grey, {1, 1, 0, 0, 1000});
+  ASSERT_EQ(cloud.size(), 1U);
+  EXPECT_FLOAT_EQ(cloud.channel(0)[0], 0.2F);
+}
+
+TEST_F(Sequences, AJpegWithPaddingOrNoEndIsWhole) {
+  const std::string whole = jpeg(102), body = whole.substr(0, whole.size() - 2);
+  for (const std::string& bytes : {body, whole.substr(0, 20) + "xx" + whole.substr(20)})
+    EXPECT_EQ(io::readImage(write("a.jpg", bytes)).samples, io::readImage(write("b.jpg", whole)).samples);
+}
+
+TEST_F(Sequences, FoldersOfPicturesCountMillimetresByAnyKindOfIntrinsics) {
+  for (const std::string name : {"9", "10"})
+    write("depth/" + name + ".png", depthPng()), write("color/" + name + ".png", colorPng(51));
+  const std::pair<std::string, std::string> lenses[] = {
+      {"camera_intrinsic.json", R"({"intrinsic_matrix": [100, 0, 0, 0, 50, 0, 1, 0.5, 1]})"},
+      {"intrinsic/intrinsic_depth.txt", "100 0 1 0\n0 50 0.5 0\n0 0 1 0\n0 0 0 1\n"}};
+  for (const auto& [name, text] : lenses) {
+    write(name, text);
+    const io::Sequence sequence(folder_);
+    EXPECT_EQ(sequence.path(1).filename(), "10.png");
+    const io::Sequence::Loaded scan = sequence.read(0);
+    EXPECT_TRUE(detail::positionAt(scan.frame.cloud, 1).isApprox(Eigen::Vector3d(0.1, -0.1, 10), 1e-6)) << name;
+    EXPECT_EQ(scan.frame.cloud.channels.size(), 3U);
+  }
+}
+
+TEST_F(Sequences, KittiRawHasDatesAndACalibrationMayLackTr) {
+  for (const std::string name : {"raw/velodyne_points/data/0", "raw/velodyne_points/data/1", "odometry/velodyne/0"})
+    write(name + ".bin", records(xyz() + intensity()));
+  write("raw/velodyne_points/timestamps.txt", "2011-09-26 13:02:59.950000000\n2011-09-26 13:03:00.050000000\n");
+  EXPECT_NEAR(io::Sequence(folder_ / "raw").time(1), 1317042180.05, 1e-6);
+  write("odometry/image_2/0.jpg", jpeg(102)), write("odometry/calib.txt", "P2: 0.5 0 0 8 0 0.5 0 8 0 0 0 1\n");
+  const io::Sequence sequence(folder_ / "odometry");
+  EXPECT_THAT(sequence.notes(), testing::ElementsAre(HasSubstr("no colour")));
+  EXPECT_EQ(sequence.read(0).frame.cloud.channels.size(), 1U);
+}
+
 TEST_F(Sequences, APlainFolderIsInNaturalOrder) {
   EXPECT_THAT(complaintOf([&] { io::Sequence{folder_}; }), HasSubstr("no scans"));
   const std::vector<std::string> names = {"9.25.pcd", "9.5.pcd", "10.0.pcd", "scan2.ply", "Scan10.PCD"};
