@@ -9,8 +9,8 @@ namespace mcreg::slam {
 
 /// Settings of odometry.
 struct OdometryOptions {
-  Options registration;  ///< The front end. Lengths of 0 are taken from the first scan.
-  int map_size = 6;      ///< Keyframes in the local map, which each scan is aligned to; 0 aligns it to the scan before.
+  Options registration;  ///< The front end. Lengths of 0 follow the scans.
+  int map_size = 6;      ///< Keyframes in the local map, whose life is in proportion; 0 aligns to the scan before.
 };
 
 /// A pose for each scan, from the scans before it. Time and memory for a scan do not grow.
@@ -22,7 +22,7 @@ class Odometry {
   Odometry(Odometry&&) noexcept;             ///< Movable.
   Odometry& operator=(Odometry&&) noexcept;  ///< Movable.
 
-  /// Takes the next scan. The first usable one sets the channels and the scale. An empty one is bridged like any other
+  /// Takes the next scan. The first usable one sets the channels. An empty one is bridged like any other
   /// that is not trusted.
   Estimate add(const Frame& frame);
 
@@ -32,7 +32,7 @@ class Odometry {
   /// The last keyframe in its sensor's frame, deskewed and downsampled: what to add to a PointMap.
   const ChannelCloud& lastKeyframe() const;
 
-  /// The edge of that cloud's voxels; 0 before the first usable scan.
+  /// The edge of that cloud's voxels, which follows the scans' size; 0 before the first usable scan.
   double mapVoxel() const;
 
  private:

@@ -6,7 +6,7 @@
 
 namespace mcreg::slam {
 
-/// Settings of SLAM, thesis ch. 6. A value of 0 is the thesis's in Preset::Paper, and else scaled to the first scan.
+/// Settings of SLAM, thesis ch. 6. A value of 0 is the thesis's in Preset::Paper, and else scaled to the scans.
 struct SlamOptions {
   OdometryOptions odometry;               ///< The front end.
   double cell = 0;                        ///< The edge of the global map's cells; 0.5 m in the thesis.
@@ -14,8 +14,8 @@ struct SlamOptions {
   double max_distance = 0;                ///< δ_max: one is forced this far from the last; 20 m in the thesis.
   double map_uncertainty = 0.3;           ///< ε_n: the share of a scan's cells that must be new for a keyframe ...
   double registration_uncertainty = 0.5;  ///< ε_o: ... while its misfit to the known ones stays below this.
-  int neighbors = 3;                      ///< A new keyframe is aligned to this many nearest ones.
-  bool drivability = true;                ///< Segment each keyframe's ground. Switch it off unless z is roughly up.
+  int neighbors = 3;        ///< A new keyframe is tried on this many earlier visits; 0 closes no loop by it.
+  bool drivability = true;  ///< Segment each keyframe's ground. Switch it off unless z is roughly up.
 };
 
 /// Odometry, keyframes, loop closures and maps. Memory grows with the keyframes, which grow with the area mapped.
@@ -40,7 +40,8 @@ class Slam {
   const PoseGraph& graph() const;
   /// The keyframes' points in the world's frame, with their channels.
   ChannelCloud map() const;
-  /// Where a vehicle can go. Throws std::length_error for a grid of more than 2³⁰ cells.
+  /// Where a vehicle can go; for a 2-D laser, its occupancy grid. Throws std::length_error for a grid of more than 2³⁰
+  /// cells.
   DrivabilityMap drivability() const;
 
  private:

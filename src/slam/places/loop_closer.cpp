@@ -166,6 +166,9 @@ bool LoopCloser::admit(const Closure& closure, std::size_t end, double drift) {
   const Pose pose = implied(closure, closure.to);
   const double bend = distance(graph_.pose(closure.to), pose);
   if (bend > 3 * voxel + kMostDrift * drift) return false;
+  // The far side of a box or a hall looks like the near one turned about, and only a lost heading is that far off.
+  if (stepBetween(graph_.pose(closure.to), pose).head<3>().norm() > 15 * kDegree + 3 * drift / tracker_.radius())
+    return false;
   std::vector<Closure> agreeing{closure};
   if (bend > 3 * voxel) {
     for (const Closure& other : waiting_) {

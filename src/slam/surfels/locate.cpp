@@ -41,7 +41,7 @@ class Field {
   void enter(const std::vector<SurfelFit>& fits) {
     // Rooms fit themselves turned about, and no sensor turns so far unforeseen.
     std::copy_if(fits.begin(), fits.end(), std::back_inserter(fits_),
-                 [&](const SurfelFit& fit) { return search_.turnFromPrediction(fit.pose) < 110 * kDegree; });
+                 [&](const SurfelFit& fit) { return search_.unforeseenTurn(fit.pose) < 110 * kDegree; });
     rank();
   }
 

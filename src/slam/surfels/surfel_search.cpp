@@ -57,6 +57,12 @@ SurfelFit SurfelSearch::finish(const Pose& pose) const {
   return measureFit(rough_[0], map_, refine(fine_, pose, 0, kFineTolerance), freedom_);
 }
 
+double SurfelSearch::unforeseenTurn(const Pose& pose) const {
+  double least = stepBetween(expected_, pose).head<3>().norm();
+  for (const Pose& other : prediction_.alternatives) least = std::min(least, stepBetween(other, pose).head<3>().norm());
+  return least;
+}
+
 bool SurfelSearch::isDisputed(const SurfelFit& fit) const {
   if (first_level_ == 0) return false;
   const Pose near = descend(expected_, 0);

@@ -13,7 +13,8 @@ class SurfelSearch {
   const Freedom& freedom() const { return freedom_; }
   double radius() const { return radius_; }
   double separation(const Pose& a, const Pose& b) const { return displacement(stepBetween(a, b), radius_); }
-  double turnFromPrediction(const Pose& pose) const { return stepBetween(expected_, pose).head<3>().norm(); }
+  /// The least angle from the prediction or one of its alternatives.
+  double unforeseenTurn(const Pose& pose) const;
   /// The squared Mahalanobis distance from the prediction.
   double surprise(const Pose& pose) const { return stepBetween(expected_, pose).cwiseQuotient(sigma_).squaredNorm(); }
   /// Its tail is very heavy, since the scans must be able to overrule any prediction.

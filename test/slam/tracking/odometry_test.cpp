@@ -102,6 +102,16 @@ TEST(Odometry, TheScansOverruleWheelsThatStallOrSpin) {
   }
 }
 
+TEST(Odometry, ALongPauseInATurnDoesNotCarryThePredictionOff) {
+  slam::Odometry odometry;
+  for (unsigned step = 0; step < 8; ++step) {
+    const Pose pose = sim::pose(0.2 * step, 0, 0, 3.0 * step);
+    const ChannelCloud cloud = kLidar.scan(hall(), pose, step).cloud;
+    // At that rate, six seconds would turn it about.
+    EXPECT_TRUE(isNear(odometry.add(frameOf(cloud, step < 6 ? step : step + 60)).pose, pose, 0.03, 0.2)) << step;
+  }
+}
+
 TEST(Odometry, APoseBelongsToItsStampFromAStartAtFullSpeed) {
   const auto path = [](double time) { return sim::pose(-6 + 12 * time, 0, 0); };
   slam::Odometry odometry;
