@@ -54,7 +54,9 @@ SequenceJob::SequenceJob(const Arguments& arguments)
       sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
   if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
   if (arguments.has("wheels")) wheel_motions_ = readWheelMotions(arguments.text("wheels"), sequence_);
-  arguments.folder("out", {"poses_kitti.txt", "poses_tum.txt", "map.pcd", "scans.csv"});
+  Words written{"poses_kitti.txt", "poses_tum.txt", "scans.csv"};
+  if (!arguments.has("map")) written.emplace_back("map.pcd");
+  arguments.folder("out", written);
   std::error_code error;
   if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
     throw io::FileError(folder_, "--out must not be the folder that holds the scans");

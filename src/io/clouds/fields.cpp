@@ -62,7 +62,8 @@ std::string partOfVector(std::string name) {
   if (place == std::string_view::npos ||
       std::string_view(":_.[ ").find(name[name.size() - 2]) == std::string_view::npos)
     return {};
-  const std::string whole = name.substr(0, name.size() - 2), axis(1, "xyz"[place % 3]);
+  const std::string whole = name.substr(0, name.size() - 2);
+  std::string axis(1, "xyz"[place % 3]);
   if (std::find(std::begin(kPositions), std::end(kPositions), whole) != std::end(kPositions)) return axis;
   if (whole == "normal" || whole == "normals") return "normal_" + axis;
   return whole == "rgb" || whole == "colors" || whole == "rgba" ? mcreg::detail::kColorNames[place % 3] : "";
