@@ -21,6 +21,7 @@ Poses follow(slam::Slam& slam, const sim::Scene& scene, const std::vector<Pose>&
 
 TEST(Places, CarriedOffItFindsItsWayBackFromTheOppositeDirection) {
   std::vector<Pose> route;
+  route.reserve(140);
   for (int step = 0; step < 50; ++step) route.push_back(sim::aroundBlocks(2, 1.5 * step));
   // It wakes where it has not been, facing the other way, and drives back into the street that it knows.
   for (int step = 0; step < 90; ++step)
@@ -44,6 +45,7 @@ TEST(Places, ACorridorThatLooksLikeAnotherDoesNotFoldTheMap) {
     }
   }
   std::vector<Pose> route;
+  route.reserve(185);
   for (int step = 0; step < 85; ++step) route.push_back(sim::pose(0.4 * step, 0, 0));
   for (int step = 0; step < 15; ++step) route.push_back(sim::pose(34, 0.4 * step, 0, 12 * step));
   for (int step = 0; step < 85; ++step) route.push_back(sim::pose(34 - 0.4 * step, 6, 0, 180));
@@ -57,6 +59,7 @@ TEST(Places, ACorridorThatLooksLikeAnotherDoesNotFoldTheMap) {
 
 TEST(Occupancy, ALaserMarksWallsTheRoomBetweenThemAndNothingBehind) {
   std::vector<Pose> route;
+  route.reserve(20);
   for (int step = 0; step < 20; ++step) route.push_back(sim::pose(0.3 * step, 0, 0, 10 * step));
   slam::Slam slam;
   std::vector<bool> trusted;
