@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the packages that are missing, on Debian and Ubuntu. Elsewhere it lists what is needed.
-#   cmake/install-deps.sh [command | slam | build | test | lint | fuzz | arm | docs]...     default: build
+#   cmake/install-deps.sh [command | slam | build | test | lint | fuzz | arm | docs | roots]...     default: build
 set -euo pipefail
 
 command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev liblzf-dev
@@ -18,6 +18,7 @@ for group in "${@:-build}"; do
     fuzz) packages+=("${build[@]}" clang libclang-rt-dev libomp-dev libgtest-dev libgmock-dev) ;;
     arm) packages+=(g++-aarch64-linux-gnu qemu-user googletest libeigen3-dev libhwy-dev) ;;
     docs) packages+=(doxygen) ;;
+    roots) packages+=(debootstrap git) ;;
     *) echo "install-deps.sh: there is no group \"$group\"" >&2 && exit 2 ;;
   esac
 done
