@@ -2,6 +2,7 @@
 
 #ifdef _OPENMP
 #include <omp.h>
+#include <pthread.h>
 
 #include <exception>
 #include <mutex>
@@ -11,6 +12,13 @@ namespace mcreg::detail {
 namespace {
 
 thread_local int thread_limit = 0;
+
+// The child of a fork has none of the threads that GCC's runtime keeps for its next team, and would wait for them for
+// ever. So they are ended before a fork, and both processes start new ones. LLVM's runtime sees to this itself.
+#ifndef KMP_VERSION_MAJOR
+[[maybe_unused]] const int kForkHandler =
+    pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
 
 /// An exception may not leave an OpenMP construct, so the first is kept until after it.
 class FirstFailure {
