@@ -93,21 +93,21 @@ double colorRange(const std::vector<Channel>& color, std::size_t size) {
   return largest < 2 ? 1 : largest <= 256 ? 255 : 65535;
 }
 
-std::vector<Channel> colorOf(const CloudFile& cloud) {
+std::vector<Channel> colorOf(const Records& records) {
   const auto& names = mcreg::detail::kColorNames;
   std::vector<Channel> color;
-  const Field* rgb = findField(cloud, "rgb");
+  const Field* rgb = findField(records.layout, "rgb");
   for (std::size_t k = 0; k < 3; ++k) {
     if (rgb != nullptr && rgb->count >= 3) {
-      color.push_back({names[k], columnOf(cloud, *rgb, k)});
+      color.push_back({names[k], columnOf(records, *rgb, k)});
     } else if (rgb != nullptr && sizeOf(rgb->type) >= 4) {  // 0xAARRGGBB, least byte first
-      color.push_back({names[k], columnOf(cloud, {"", ScalarType::UInt8, 4, rgb->offset}, 2 - k)});
-    } else if (const Field* field = findField(cloud, names[k])) {
-      color.push_back({names[k], columnOf(cloud, *field)});
+      color.push_back({names[k], columnOf(records, {"", ScalarType::UInt8, 4, rgb->offset}, 2 - k)});
+    } else if (const Field* field = findField(records.layout, names[k])) {
+      color.push_back({names[k], columnOf(records, *field)});
     }
   }
   if (color.size() < 3) return {};
-  const double range = colorRange(color, cloud.size());
+  const double range = colorRange(color, records.size);
   for (Channel& channel : color) channel.column.scale = 1 / range;
   return color;
 }
@@ -164,26 +164,29 @@ void normalizePackedColor(CloudFile& cloud) {
   cloud = retyped(cloud, types);
 }
 
-}  // namespace detail
-
-CloudView CloudFile::view(const std::vector<std::string>& extra) const {
+CloudView viewOf(const Records& records, const std::vector<std::string>& extra) {
+  const CloudFile& layout = records.layout;
   CloudView view;
   for (int k = 0; k < 3; ++k) {
-    const Field* field = detail::findField(*this, std::string(1, "xyz"[k]));
+    const Field* field = findField(layout, std::string(1, "xyz"[k]));
     if (field == nullptr) return {};
-    view.position[k] = detail::columnOf(*this, *field);
+    view.position[k] = columnOf(records, *field);
   }
-  view.size = size();
-  view.sensor = sensor.value_or(viewpoint.translation());
-  view.channels = detail::colorOf(*this);
-  if (const Field* field = detail::findField(*this, "intensity"))
-    view.channels.push_back({"intensity", detail::columnOf(*this, *field)});
+  view.size = records.size;
+  view.sensor = layout.sensor.value_or(layout.viewpoint.translation());
+  view.channels = colorOf(records);
+  if (const Field* field = findField(layout, "intensity"))
+    view.channels.push_back({"intensity", columnOf(records, *field)});
   for (const std::string& name : extra) {
-    const Field* field = detail::findField(*this, detail::bareName(name));
+    const Field* field = findField(layout, bareName(name));
     if (field != nullptr && mcreg::detail::findChannel(view, name) == nullptr)
-      view.channels.push_back({name, detail::columnOf(*this, *field)});
+      view.channels.push_back({name, columnOf(records, *field)});
   }
   return view;
 }
+
+}  // namespace detail
+
+CloudView CloudFile::view(const std::vector<std::string>& extra) const { return detail::viewOf(*this, extra); }
 
 }  // namespace mcreg::io

@@ -49,9 +49,23 @@ CloudFile withPclFields(const CloudFile& cloud);
 
 // Records.
 
+/// Points laid out as a file's, which may lie in someone else's memory.
+struct Records {
+  Records(const CloudFile& cloud) : Records(cloud, cloud.data.data(), cloud.size()) {}
+  Records(const CloudFile& fields, const std::uint8_t* first, std::size_t count)
+      : layout(fields), data(first), size(count) {}
+
+  const CloudFile& layout;
+  const std::uint8_t* data;
+  std::size_t size;
+};
+
+/// As CloudFile::view().
+CloudView viewOf(const Records& records, const std::vector<std::string>& extra = {});
+
 /// Appends a field to a cloud that has no points yet.
 void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t count = 1);
-Column columnOf(const CloudFile& cloud, const Field& field, std::size_t element = 0);
+Column columnOf(const Records& records, const Field& field, std::size_t element = 0);
 /// All of a cloud but its fields and points.
 CloudFile withoutFields(const CloudFile& cloud);
 /// Writes red, green and blue, on 0..1, into a field of four bytes.

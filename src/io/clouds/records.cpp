@@ -77,9 +77,9 @@ void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t c
   cloud.record_size += count * sizeOf(type);
 }
 
-Column columnOf(const CloudFile& cloud, const Field& field, std::size_t element) {
-  if (cloud.data.empty()) return {};
-  return {cloud.data.data() + field.offset + element * sizeOf(field.type), cloud.record_size, field.type};
+Column columnOf(const Records& records, const Field& field, std::size_t element) {
+  if (records.size == 0) return {};
+  return {records.data + field.offset + element * sizeOf(field.type), records.layout.record_size, field.type};
 }
 
 CloudFile withoutFields(const CloudFile& cloud) {

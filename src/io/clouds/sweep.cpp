@@ -3,8 +3,6 @@
 #include <mcreg/core/columns.h>
 #include <mcreg/core/statistics.h>
 
-#include "io/clouds/formats.h"
-
 namespace mcreg::io {
 namespace detail {
 namespace {
@@ -33,11 +31,11 @@ std::pair<double, double> rangeOfTimes(const CloudView& points, const Column& co
   return range;
 }
 
-std::optional<Sweep> findSweep(const CloudFile& file, std::optional<double> period) {
-  const Field* field = findField(file, "time");
+std::optional<Sweep> findSweep(const Records& records, std::optional<double> period) {
+  const Field* field = findField(records.layout, "time");
   if (field == nullptr) return std::nullopt;
-  const Column column = columnOf(file, *field);
-  const auto range = rangeOfTimes(file.view(), column);
+  const Column column = columnOf(records, *field);
+  const auto range = rangeOfTimes(viewOf(records), column);
   const double span = range.second - range.first;
   const auto inUnit = [&](double unit) {
     Sweep sweep{column, span * unit, (range.first + range.second) / 2 * unit};
@@ -60,9 +58,9 @@ double middleAfter(double stamp, const Sweep& sweep, double period) {
 
 }  // namespace
 
-std::vector<float> sweepTimes(const CloudFile& file, double stamp, double period) {
-  const std::optional<Sweep> sweep = findSweep(file, period);
-  std::vector<float> times(sweep ? file.size() : 0);
+std::vector<float> sweepTimes(const Records& records, double stamp, double period) {
+  const std::optional<Sweep> sweep = findSweep(records, period);
+  std::vector<float> times(sweep ? records.size : 0);
   for (std::size_t i = 0; sweep && i < times.size(); ++i) {
     const double time = valueAt(sweep->times, i);
     times[i] = std::abs(time) <= sweep->seconds ? static_cast<float>(time + middleAfter(stamp, *sweep, period))

@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr double kAssumedPeriod = 0.1;
+using detail::kAssumedPeriod;
 
 std::vector<detail::Stamped> readList(const fs::path& path) {
   std::vector<detail::Stamped> list =
