@@ -10,6 +10,7 @@ option(MCREG_BUILD_COMMAND "Build the command (needs io, Boost, nlohmann-json)" 
 option(MCREG_BUILD_EXAMPLES "Build the examples" ${MCREG_TOP_LEVEL})
 option(MCREG_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(MCREG_OPENMP "Use OpenMP if the compiler has it" ON)
+option(MCREG_HIGHWAY "Use Highway if it is installed" ON)
 option(MCREG_UNITY "Compile each library as one file, which makes a first build several times as fast" ON)
 option(MCREG_WERROR "Treat warnings as errors" OFF)
 option(MCREG_INSTALL "Add install rules" ${MCREG_TOP_LEVEL})

@@ -13,7 +13,7 @@ for group in "${@:-build}"; do
     command) packages+=("${command[@]}") ;;
     slam) packages+=("${slam[@]}") ;;
     build) packages+=("${build[@]}") ;;
-    test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev git dpkg-dev file) ;;
+    test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev libsensor-msgs-dev git dpkg-dev file) ;;
     lint) packages+=(clang-format clang-tidy libomp-dev shellcheck eslint node-typescript chromium) ;;
     fuzz) packages+=("${build[@]}" clang libclang-rt-dev libomp-dev libgtest-dev libgmock-dev) ;;
     arm) packages+=(g++-aarch64-linux-gnu qemu-user googletest libeigen3-dev libhwy-dev) ;;
@@ -35,8 +35,17 @@ for package in "${packages[@]}"; do
 done
 [ ${#missing[@]} -gt 0 ] || exit 0
 
-echo "Installing: ${missing[*]}"
 as_root=(env DEBIAN_FRONTEND=noninteractive)
 [ "$(id -u)" -eq 0 ] || as_root=(sudo "${as_root[@]}")
+# Older releases, such as Ubuntu 22.04, have no Highway 1.0, and the build does without it.
+needed() {
+  for package in "${missing[@]}"; do
+    [ "$package" != libhwy-dev ] || apt-cache show libhwy-dev 2>/dev/null | grep -q '^Version: [1-9]' || continue
+    echo "$package"
+  done
+}
+[ -n "$(needed)" ] || [ -z "$(find /var/lib/apt/lists -name '*Packages*')" ] || exit 0
 "${as_root[@]}" apt-get update
+mapfile -t missing < <(needed)
+echo "Installing: ${missing[*]}"
 "${as_root[@]}" apt-get install --yes --no-install-recommends "${missing[@]}"

@@ -14,6 +14,7 @@ install(DIRECTORY include/mcreg ${PROJECT_BINARY_DIR}/include/mcreg TYPE INCLUDE
 install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
+get_property(MCREG_USES_HIGHWAY GLOBAL PROPERTY MCREG_USES_HIGHWAY)
 configure_package_config_file(cmake/mcreg-config.cmake.in mcreg-config.cmake INSTALL_DESTINATION ${config_dir})
 write_basic_package_version_file(mcreg-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/mcreg-config.cmake ${PROJECT_BINARY_DIR}/mcreg-config-version.cmake cmake/mcreg-pcl.cmake
@@ -26,6 +27,9 @@ if(MCREG_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON) # What the command loads; the next line is what the headers and libraries need.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libhwy-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, liblzf-dev, libpng-dev, libjpeg-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, liblzf-dev, libpng-dev, libjpeg-dev")
+  if(MCREG_USES_HIGHWAY)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libhwy-dev")
+  endif()
   include(CPack)
 endif()

@@ -18,7 +18,9 @@ macro(mcreg_find_pcl)
       list(APPEND MCREG_PCL_MISSING ${_mcreg_module})
     elseif(NOT TARGET mcreg::pcl_${_mcreg_module})
       add_library(mcreg::pcl_${_mcreg_module} UNKNOWN IMPORTED GLOBAL)
+      mcreg_describe_pcl(${MCREG_PCL_${_mcreg_module}_LIBRARY} _mcreg_pcl_definitions)
       set_target_properties(mcreg::pcl_${_mcreg_module} PROPERTIES
+        INTERFACE_COMPILE_DEFINITIONS "${_mcreg_pcl_definitions}"
         IMPORTED_LOCATION ${MCREG_PCL_${_mcreg_module}_LIBRARY}
         INTERFACE_INCLUDE_DIRECTORIES "${MCREG_PCL_INCLUDE_DIR};${MCREG_FLANN_INCLUDE_DIR};${Boost_INCLUDE_DIRS}")
       if(MCREG_LZ4_LIBRARY)
@@ -27,5 +29,26 @@ macro(mcreg_find_pcl)
     endif()
   endforeach()
 endmacro()
+
+# Whether PCL was built with AVX, for <mcreg/impl/pcl_flags.hpp>. Its package lists the flags that it chose itself; if it
+# was given others, -DMCREG_PCL_HAS_AVX=ON says so.
+function(mcreg_describe_pcl library definitions)
+  get_filename_component(folder ${library} DIRECTORY)
+  file(GLOB package ${folder}/cmake/pcl/PCLConfig.cmake ${folder}/../share/pcl-*/PCLConfig.cmake)
+  file(STRINGS ${MCREG_PCL_INCLUDE_DIR}/pcl/pcl_config.h says_itself REGEX "PCL_USES_EIGEN_HANDMADE_ALIGNED_MALLOC")
+  if(NOT DEFINED MCREG_PCL_HAS_AVX AND package AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86|AMD64")
+    list(GET package 0 package)
+    file(STRINGS ${package} flags REGEX "PCL_COMPILE_OPTIONS.*(-mavx|-march=native)")
+    if(flags OR NOT says_itself)
+      set(MCREG_PCL_HAS_AVX "${flags}")
+    endif()
+  endif()
+  set(${definitions} "" PARENT_SCOPE)
+  if(MCREG_PCL_HAS_AVX)
+    set(${definitions} MCREG_PCL_HAS_AVX=1 PARENT_SCOPE)
+  elseif(DEFINED MCREG_PCL_HAS_AVX)
+    set(${definitions} MCREG_PCL_HAS_AVX=0 PARENT_SCOPE)
+  endif()
+endfunction()
 
 set(MCREG_PCL_REGISTRATION common search kdtree registration)

@@ -1,5 +1,6 @@
 add_library(mcreg_simulator STATIC simulator/scene.cpp simulator/sensors.cpp simulator/worlds.cpp)
 mcreg_configure(mcreg_simulator)
+mcreg_keep_symbols(mcreg_simulator)
 target_include_directories(mcreg_simulator PUBLIC .)
 target_link_libraries(mcreg_simulator PUBLIC mcreg::core)
 

@@ -3,6 +3,11 @@
 
 namespace mcreg {
 
+template <>
+bool detail::build_mcreg_and_PCL_with_your_march_or_mavx_flag<EIGEN_MAX_STATIC_ALIGN_BYTES>() {
+  return true;
+}
+
 template class Registration<pcl::PointXYZ, pcl::PointXYZ>;
 template class Registration<pcl::PointXYZI, pcl::PointXYZI>;
 template class Registration<pcl::PointXYZRGB, pcl::PointXYZRGB>;

@@ -2,8 +2,8 @@
 find_package(nlohmann_json REQUIRED)
 set(MCREG_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Recorded scans; the tests that use them skip without")
 
-mcreg_find_pcl(io) # Its readers and writers are our oracle.
-mcreg_add_tests(adapter FOLDERS adapters LIBRARIES mcreg::mcreg mcreg::io mcreg::pcl_io)
+mcreg_find_pcl(io filters) # Its readers and writers are our oracle.
+mcreg_add_tests(adapter FOLDERS adapters LIBRARIES mcreg::mcreg mcreg::io mcreg::pcl_io mcreg::pcl_filters)
 
 mcreg_add_tests(command FOLDERS cli release LIBRARIES mcreg::io nlohmann_json::nlohmann_json)
 target_compile_definitions(mcreg_command_tests PRIVATE MCREG_COMMAND="$<TARGET_FILE:mcreg>" MCREG_DATA="${MCREG_DATA}"
@@ -12,10 +12,8 @@ add_dependencies(mcreg_command_tests mcreg)
 
 add_library(mcreg_must_not_compile OBJECT EXCLUDE_FROM_ALL adapters/must_not_compile.cpp)
 target_link_libraries(mcreg_must_not_compile PRIVATE mcreg::mcreg)
-add_test(NAME Adapter.APointTypeWithNoChannelGetsAReadableError
-         COMMAND ${CMAKE_COMMAND} --build ${CMAKE_BINARY_DIR} --target mcreg_must_not_compile)
-set_tests_properties(Adapter.APointTypeWithNoChannelGetsAReadableError PROPERTIES
-                     PASS_REGULAR_EXPRESSION "static.assert[^\n]*CCNDT needs point types that both have colour")
+mcreg_add_refusal(Adapter.APointTypeWithNoChannelGetsAReadableError mcreg_must_not_compile
+                  "static.assert[^\n]*CCNDT needs point types that both have colour")
 
 include(compiles.cmake)
 add_subdirectory(benchmark)

@@ -23,9 +23,9 @@ class CCNDT : public ChannelRegistration<PointSource, PointTarget, Scalar> {
   }
 
   /// The source's clusters in the last alignment, in its own frame.
-  ColorClusters getSourceClusters() const { return detail::clustersOf(this->aligner_.source()); }
+  ColorClusters getSourceClusters() const { return detail::adopted(detail::clustersOf(this->aligner_.source())); }
   /// The target's clusters in the last alignment.
-  ColorClusters getTargetClusters() const { return detail::clustersOf(this->aligner_.target()); }
+  ColorClusters getTargetClusters() const { return detail::adopted(detail::clustersOf(this->aligner_.target())); }
 };
 
 }  // namespace mcreg

@@ -3,11 +3,11 @@
 #include <mcreg/channels/point_fields.h>
 #include <mcreg/methods/aligner.h>
 #include <mcreg/impl/mixed_point_types.hpp>
+#include <mcreg/impl/pcl_flags.hpp>
+#include <mcreg/impl/pcl_members.hpp>
 
 #include <pcl/point_types.h>
 #include <pcl/registration/registration.h>
-
-#include <set>
 
 /// Point cloud registration by what a sensor measures besides position.
 namespace mcreg {
@@ -18,15 +18,13 @@ namespace mcreg {
 /// Setters throw std::invalid_argument on a value that makes no sense, and `align()` does for the base class's. Clouds
 /// that cannot be aligned leave the guess, `hasConverged()` false, and the reason in getResult().
 template <typename PointSource, typename PointTarget, typename Scalar = float>
-class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> {
+class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar> {
   using Base = pcl::Registration<PointSource, PointTarget, Scalar>;
 
  public:
   using Matrix4 = typename Base::Matrix4;                 ///< A transform.
   using PointCloudSource = pcl::PointCloud<PointSource>;  ///< The cloud that moves.
   using PointCloudTarget = pcl::PointCloud<PointTarget>;  ///< The cloud that stays.
-  /// Covariances as PCL's GICP takes them.
-  using MatricesVectorPtr = pcl::shared_ptr<std::vector<Eigen::Matrix3d, Eigen::aligned_allocator<Eigen::Matrix3d>>>;
 
   /// The last alignment: the pose in double precision, whether to trust it, and why.
   const Result& getResult() const { return result_; }
@@ -39,11 +37,20 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   /// Aligns the source, from `guess`, and puts it into `output`: the base class's, for any two point types.
   void align(PointCloudSource& output, const Matrix4& guess = Matrix4::Identity());
 
-  using Base::getFitnessScore;
   /// The mean squared distance from the aligned source to the target, over the points for which it is at most
   /// `max_squared_distance`: the base class's, for any two point types.
   double getFitnessScore(double max_squared_distance = std::numeric_limits<double>::max()) {
     return detail::fitnessScore(*this->input_, result_.transform, *this->tree_, max_squared_distance);
+  }
+  /// The same; with `use_indices`, over the points of setIndices() only.
+  double getFitnessScore(double max_squared_distance, bool use_indices) {
+    if (!use_indices || !chosen_indices_) return getFitnessScore(max_squared_distance);
+    const PointCloudSource chosen(*this->input_, *this->indices_);
+    return detail::fitnessScore(chosen, result_.transform, *this->tree_, max_squared_distance);
+  }
+  /// The base class's.
+  double getFitnessScore(const std::vector<float>& distances_a, const std::vector<float>& distances_b) {
+    return Base::getFitnessScore(distances_a, distances_b);
   }
 
   /// Exchanges the clouds with all that was computed from them, and drops any indices. Odometry calls this, then sets
@@ -97,7 +104,7 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
     configure([&](Options& o) { o.reach = reach; });
   }
 
-  // The interface of PCL's GICP.
+  // The interface of PCL's GICP and NDT, as far as it has an effect.
 
   /// The number of neighbours for each covariance; 0 for the preset's.
   void setCorrespondenceRandomness(int k) {
@@ -111,18 +118,21 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   }
   /// The value set.
   double getRotationEpsilon() const { return options_.rotation_epsilon; }
-  /// Has no effect, and warns once.
-  void setMaximumOptimizerIterations(int /*iterations*/) { warnOnce("setMaximumOptimizerIterations"); }
-  /// Has no effect, and warns once.
-  void setTranslationGradientTolerance(double /*tolerance*/) { warnOnce("setTranslationGradientTolerance"); }
-  /// Has no effect, and warns once.
-  void setRotationGradientTolerance(double /*tolerance*/) { warnOnce("setRotationGradientTolerance"); }
-  /// Has no effect, and warns once.
-  void setUseReciprocalCorrespondences(bool /*use*/) { warnOnce("setUseReciprocalCorrespondences"); }
-  /// Has no effect, and warns once: covariances belong to voxels, not to input points.
-  void setSourceCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setSourceCovariances"); }
-  /// Has no effect, and warns once.
-  void setTargetCovariances(const MatricesVectorPtr& /*covariances*/) { warnOnce("setTargetCovariances"); }
+  /// setNumThreads().
+  void setNumberOfThreads(unsigned int threads = 0) { setNumThreads(static_cast<int>(threads)); }
+  /// Result::iterations.
+  int getFinalNumIteration() const { return result_.iterations; }
+  /// Result::overlap. Like the score of PCL's NDT it grows with the fit, but on a scale from 0 to 1.
+  double getTransformationLikelihood() const { return result_.overlap; }
+  /// The same.
+  double getTransformationProbability() const { return result_.overlap; }
+
+  /// @cond Not part of the public interface. Eigen 3.3's operator new, in the base class, aligns too little for a
+  /// Result.
+  static void* operator new(std::size_t size) { return ::operator new (size, std::align_val_t{alignof(Result)}); }
+  static void* operator new(std::size_t /*size*/, void* place) { return place; }
+  static void operator delete(void* memory) { ::operator delete (memory, std::align_val_t{alignof(Result)}); }
+  /// @endcond
 
  protected:
   /// @cond Not part of the public interface.
@@ -143,9 +153,11 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   /// @endcond
 
  private:
+  // Hidden, so that pcl::make_shared does not take Eigen's allocator, for the same reason.
+  using _custom_allocator_type_trait = void;  // NOLINT(readability-identifier-naming, bugprone-reserved-identifier)
+
   void swapClouds(typename PointCloudSource::ConstPtr source, typename PointCloudTarget::ConstPtr target);
   void checkIndices();
-  void warnOnce(const std::string& setting);
   void warnOfUnusedSettings();
   detail::Review review();
   void applyRejectors(const PointCloudSource& moved);
@@ -155,7 +167,6 @@ class Registration : public pcl::Registration<PointSource, PointTarget, Scalar> 
   pcl::IndicesPtr chosen_indices_;                  // As the user gave them; the base class sees only valid ones.
   pcl::IndicesPtr::element_type prepared_indices_;  // Those that the kept source was prepared with.
   bool indices_valid_ = true;
-  std::set<std::string> warned_;
 };
 
 }  // namespace mcreg

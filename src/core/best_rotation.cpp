@@ -17,4 +17,15 @@ Eigen::Matrix3d bestRotation(const Eigen::Matrix3d& s, const std::array<bool, 3>
   return Eigen::Quaterniond(q[0], q[1], q[2], q[3]).toRotationMatrix();
 }
 
+Pose fitPairs(const std::vector<Eigen::Vector3d>& from, const std::vector<Eigen::Vector3d>& to) {
+  Eigen::Vector3d from_mean = Eigen::Vector3d::Zero(), to_mean = Eigen::Vector3d::Zero();
+  const auto count = static_cast<double>(from.size());
+  for (std::size_t i = 0; i < from.size(); ++i) from_mean += from[i] / count, to_mean += to[i] / count;
+  Eigen::Matrix3d s = Eigen::Matrix3d::Zero();
+  for (std::size_t i = 0; i < from.size(); ++i) s += (from[i] - from_mean) * (to[i] - to_mean).transpose();
+  Pose pose(bestRotation(s, {true, true, true}));
+  pose.translation() = to_mean - pose.linear() * from_mean;
+  return pose;
+}
+
 }  // namespace mcreg::detail

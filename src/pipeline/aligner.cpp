@@ -1,4 +1,3 @@
-#include <mcreg/methods/align.h>
 #include <mcreg/methods/aligner.h>
 
 #include <chrono>
@@ -7,8 +6,7 @@
 #include "pipeline/pipeline.h"
 #include "pipeline/result.h"
 
-namespace mcreg {
-namespace detail {
+namespace mcreg::detail {
 namespace {
 
 /// The smaller cloud sets the voxel, since the other may be a map. A kept scan's voxel stands while it is within a
@@ -24,6 +22,13 @@ double chooseVoxel(const Extent& source, const Extent& target, const Options& op
   return wanted;
 }
 
+/// Calls the user's code, which may be compiled for a wider alignment than ours.
+void show(const Review& review, const Eigen::Matrix4d& pose, std::vector<Match>& matches) {
+  alignas(kMatrixAlignment) const Eigen::Matrix4d aligned =
+      pose;  // NOLINT(performance-unnecessary-copy-initialization)
+  review(aligned, matches);
+}
+
 /// Shows `review` the matches as pairs of input points, and strikes out those that it removes.
 void reviewMatches(const Review& review, const Eigen::Matrix4d& pose, const Surface& source, const Surface& target,
                    Matches& matches) {
@@ -32,7 +37,7 @@ void reviewMatches(const Review& review, const Eigen::Matrix4d& pose, const Surf
     const std::int32_t j = matches.indices[i];
     if (j != kNoMatch) list.push_back({source.input_indices[i], target.input_indices[j], matches.squared_distances[i]});
   }
-  review(pose, list);
+  show(review, pose, list);
   std::unordered_set<std::uint32_t> kept;
   for (const Match& match : list) kept.insert(match.source);
   for (std::size_t i = 0; i < source.size(); ++i) {
@@ -52,7 +57,7 @@ Hooks hooksFor(const Review& review, const Scan& source, const Scan& target, con
   if (!matchesPoints(options)) {
     hooks.observe = [&review, user](const Pose& pose) {
       std::vector<Match> none;
-      review(user(pose), none);
+      show(review, user(pose), none);
     };
   }
   return hooks;
@@ -83,8 +88,8 @@ void Aligner::prepare(const CloudView& source, const CloudView& target, const Op
   });
 }
 
-Result Aligner::align(const CloudView& source, const CloudView& target, const Options& options,
-                      const std::optional<Eigen::Matrix4d>& guess, const Review& review) {
+Result Aligner::run(const CloudView& source, const CloudView& target, const Options& options,
+                    const std::optional<Eigen::Matrix4d>& guess, const Review& review) {
   const auto began = std::chrono::steady_clock::now();
   validate(options);
   const Eigen::Matrix4d start = guess ? *guess : options.prior ? options.prior->pose : Eigen::Matrix4d::Identity();
@@ -102,11 +107,4 @@ Result Aligner::align(const CloudView& source, const CloudView& target, const Op
   return result;
 }
 
-}  // namespace detail
-
-Result align(const CloudView& source, const CloudView& target, const Options& options,
-             const std::optional<Eigen::Matrix4d>& guess) {
-  return detail::Aligner().align(source, target, options, guess);
-}
-
-}  // namespace mcreg
+}  // namespace mcreg::detail

@@ -179,7 +179,7 @@ Slam& Slam::operator=(Slam&&) noexcept = default;
 
 Estimate Slam::add(const Frame& frame) { return mapper_->add(frame); }
 GraphSummary Slam::optimize() { return mapper_->optimize(); }
-std::vector<Eigen::Matrix4d> Slam::poses() const { return mapper_->poses(); }
+std::vector<Eigen::Matrix4d> Slam::collectPoses() const { return mapper_->poses(); }
 const PoseGraph& Slam::graph() const { return mapper_->graph(); }
 ChannelCloud Slam::map() const { return mapper_->map(); }
 DrivabilityMap Slam::drivability() const { return mapper_->drivability(); }

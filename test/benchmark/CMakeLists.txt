@@ -5,7 +5,7 @@ mcreg_find_pcl(filters)
 
 mcreg_add_executable(mcreg_stage_benchmarks stages.cpp)
 target_include_directories(mcreg_stage_benchmarks SYSTEM PRIVATE ${MCREG_NANOFLANN_INCLUDE_DIR})
-target_link_libraries(mcreg_stage_benchmarks PRIVATE mcreg::mcreg mcreg_simulator hwy::hwy benchmark::benchmark)
+target_link_libraries(mcreg_stage_benchmarks PRIVATE mcreg::mcreg mcreg_simulator mcreg_vectors benchmark::benchmark)
 
 mcreg_add_executable(mcreg_whole_benchmarks whole.cpp)
 target_link_libraries(mcreg_whole_benchmarks PRIVATE mcreg::mcreg mcreg::io mcreg::slam mcreg::pcl_io mcreg_simulator benchmark::benchmark)

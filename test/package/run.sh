@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Builds a stranger's project against mcreg, outside the checkout, in each way that mcreg can be had.
-#   test/package/run.sh [install] [deb] [fetch] [variants]     default: the first three
+#   test/package/run.sh [install] [deb] [fetch] [variants] [native]     default: the first three
 # "fetch" takes the last commit. "variants" installs two more builds: shared with Clang, and Debug without OpenMP.
+# "native" builds the library with -march=native, and tests it from callers with and without that flag.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 scratch=$(mktemp -d)
@@ -56,6 +57,13 @@ for way in "$@"; do
       "$root/cmake/install-deps.sh" fuzz
       variant clang-shared -DCMAKE_CXX_COMPILER=clang++ -DBUILD_SHARED_LIBS=ON
       variant debug-serial -DCMAKE_BUILD_TYPE=Debug -DMCREG_OPENMP=OFF
+      ;;
+    native)
+      cmake -S "$root" -B "$root/build/native" -DCMAKE_CXX_FLAGS=-march=native -DMCREG_BUILD_TESTS=ON \
+        -DMCREG_BUILD_{PCL,COMMAND,EXAMPLES}=OFF >/dev/null
+      cmake --build "$root/build/native" --target mcreg_{plain,native}_caller >native.log || { cat native.log && exit 1; }
+      "$root/build/native/bin/mcreg_plain_caller"
+      "$root/build/native/bin/mcreg_native_caller"
       ;;
     *) echo "there is no way \"$way\"" >&2 && exit 2 ;;
   esac

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <mcreg/core/abi.h>
+
 #include <array>
 #include <cstdint>
 #include <string>

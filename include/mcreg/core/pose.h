@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/core/abi.h>
 #include <mcreg/core/rows.h>
 
 #include <Eigen/Geometry>
@@ -58,6 +59,9 @@ bool isRigid(const Eigen::Matrix4d& m);
 
 /// Removes the rounding from a matrix that passes isRigid(), by Newton's iteration for the polar factor.
 Pose rigidPose(const Eigen::Matrix4d& m);
+
+/// The rigid motion that takes each of `from` nearest to its point of `to`, by least squares.
+Pose fitPairs(const std::vector<Eigen::Vector3d>& from, const std::vector<Eigen::Vector3d>& to);
 
 PlainPose plain(const Pose& pose);
 

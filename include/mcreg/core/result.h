@@ -37,19 +37,20 @@ inline const char* toString(Status status) {
 
 /// A pose, and the evidence for it. Lengths are in the clouds' unit.
 struct Result {
-  Eigen::Matrix4d transform = Eigen::Matrix4d::Identity();  ///< Takes source points into the target's frame.
-  Status status = Status::NotRun;                           ///< The first check that failed, or Ok.
-  std::string message;                                      ///< The status in words, with its cause.
-  bool converged = false;                                   ///< The pose stopped changing before the iteration cap.
-  bool trusted = false;                                     ///< The status is Ok.
-  int iterations = 0;                                       ///< Rounds of matching that led to this pose.
-  double overlap = 0;            ///< The share of a cloud that lies on the other, from 0 to 1.
-  double rmse = 0;               ///< Root mean square distance between the overlapping voxels.
-  double surface_agreement = 0;  ///< The share of overlapping voxels whose surfaces fit, from 0 to 1.
-  double channel_agreement = 0;  ///< Correlation of the channels' gradients, from -1 to 1; 0 with no channel.
+  /// Takes source points into the target's frame.
+  alignas(detail::kMatrixAlignment) Eigen::Matrix4d transform = Eigen::Matrix4d::Identity();
+  Status status = Status::NotRun;  ///< The first check that failed, or Ok.
+  std::string message;             ///< The status in words, with its cause.
+  bool converged = false;          ///< The pose stopped changing before the iteration cap.
+  bool trusted = false;            ///< The status is Ok.
+  int iterations = 0;              ///< Rounds of matching that led to this pose.
+  double overlap = 0;              ///< The share of a cloud that lies on the other, from 0 to 1.
+  double rmse = 0;                 ///< Root mean square distance between the overlapping voxels.
+  double surface_agreement = 0;    ///< The share of overlapping voxels whose surfaces fit, from 0 to 1.
+  double channel_agreement = 0;    ///< Correlation of the channels' gradients, from -1 to 1; 0 with no channel.
 
   /// Of the error (ω, v) in R = exp(ω) R̂, t = t̂ + v: rotation first, in the target's axes.
-  Matrix6d covariance = Matrix6d::Zero();
+  alignas(detail::kMatrixAlignment) Matrix6d covariance = Matrix6d::Zero();
 
   /// Unit vectors (`radius` ω, v) of the motions that the data does not constrain, turning about `center`.
   std::vector<Vector6d> weak_directions;

@@ -6,6 +6,7 @@
 // pcl::Registration's align() and getFitnessScore() do not compile when the source and target types differ: both hand a
 // source point, or its tree, to code that expects the target's. mcreg::Registration hides them with versions that do.
 // Calls through a pointer to the base need its two members specialized, which C++ allows only for named types.
+// PCL 1.15.1 has mended both.
 
 namespace mcreg::detail {
 
@@ -29,6 +30,10 @@ double fitnessScore(const Cloud& source, const Eigen::Matrix4d& transform, const
 }  // namespace mcreg::detail
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
+#if PCL_VERSION_COMPARE(>=, 1, 15, 1)
+#define MCREG_DETAIL_SPECIALIZE(Linkage, Source, Target, Scalar)
+#define MCREG_DETAIL_DECLARE(Source, Target)
+#else
 #define MCREG_DETAIL_SPECIALIZE(Linkage, Source, Target, Scalar)                                      \
   template <>                                                                                         \
   Linkage bool pcl::Registration<Source, Target, Scalar>::initCompute() {                             \
@@ -40,16 +45,16 @@ double fitnessScore(const Cloud& source, const Eigen::Matrix4d& transform, const
   Linkage double pcl::Registration<Source, Target, Scalar>::getFitnessScore(double limit) {           \
     return mcreg::detail::fitnessScore(*input_, final_transformation_.cast<double>(), *tree_, limit); \
   }
-
-/// Write this once, outside any namespace, to align two different point types through a pcl::Registration pointer.
-/// Pairs of PointXYZ, PointXYZI, PointXYZRGB, PointXYZRGBA and PointXYZRGBNormal, in float, are ready without it.
-#define MCREG_MIX_POINT_TYPES(Source, Target, Scalar) MCREG_DETAIL_SPECIALIZE(inline, Source, Target, Scalar)
-
 #define MCREG_DETAIL_DECLARE(Source, Target)             \
   template <>                                            \
   bool pcl::Registration<Source, Target>::initCompute(); \
   template <>                                            \
   double pcl::Registration<Source, Target>::getFitnessScore(double);
+#endif
+
+/// Write this once, outside any namespace, to align two different point types through a pcl::Registration pointer.
+/// Pairs of PointXYZ, PointXYZI, PointXYZRGB, PointXYZRGBA and PointXYZRGBNormal, in float, are ready without it.
+#define MCREG_MIX_POINT_TYPES(Source, Target, Scalar) MCREG_DETAIL_SPECIALIZE(inline, Source, Target, Scalar)
 
 #define MCREG_DETAIL_BOTH_WAYS(Do, A, B) Do(pcl::Point##A, pcl::Point##B) Do(pcl::Point##B, pcl::Point##A)
 // clang-format off

@@ -154,20 +154,14 @@ CloudView Registration<S, T, Scalar>::targetView(const PointCloudTarget& cloud, 
 }
 
 template <typename S, typename T, typename Scalar>
-void Registration<S, T, Scalar>::warnOnce(const std::string& setting) {
-  if (warned_.insert(setting).second)
-    PCL_WARN("[mcreg::%s] %s has no effect on this method.\n", this->reg_name_.c_str(), setting.c_str());
-}
-
-template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::warnOfUnusedSettings() {
-  if (this->ransac_iterations_ > 0) warnOnce("setRANSACIterations");
-  if (this->inlier_threshold_ != 0.05) warnOnce("setRANSACOutlierRejectionThreshold");
-  if (this->transformation_estimation_) warnOnce("setTransformationEstimation");
-  if (this->correspondence_estimation_) warnOnce("setCorrespondenceEstimation");
+  if (this->ransac_iterations_ > 0) this->warnOnce("setRANSACIterations");
+  if (this->inlier_threshold_ != 0.05) this->warnOnce("setRANSACOutlierRejectionThreshold");
+  if (this->transformation_estimation_) this->warnOnce("setTransformationEstimation");
+  if (this->correspondence_estimation_) this->warnOnce("setCorrespondenceEstimation");
   if (detail::matchesPoints(options_)) return;
-  if (getOptions().max_distance > 0) warnOnce("setMaxCorrespondenceDistance");
-  if (!this->correspondence_rejectors_.empty()) warnOnce("addCorrespondenceRejector");
+  if (getOptions().max_distance > 0) this->warnOnce("setMaxCorrespondenceDistance");
+  if (!this->correspondence_rejectors_.empty()) this->warnOnce("addCorrespondenceRejector");
 }
 
 template <typename S, typename T, typename Scalar>

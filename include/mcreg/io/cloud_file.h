@@ -22,13 +22,14 @@ struct Field {
 
 /// A cloud with every field that its file had, in the file's own types.
 struct CloudFile {
-  std::string format;                                           ///< Such as "PCD binary_compressed".
-  std::vector<Field> fields;                                    ///< In order.
-  std::size_t record_size = 0;                                  ///< Bytes for each point.
-  std::size_t height = 1;                                       ///< Rows of an organized cloud.
-  std::vector<std::uint8_t> data;                               ///< The records, in this machine's byte order.
-  Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();  ///< The sensor's pose. It does not move the points.
-  std::vector<std::string> notes;                               ///< What had to be assumed in reading.
+  std::string format;              ///< Such as "PCD binary_compressed".
+  std::vector<Field> fields;       ///< In order.
+  std::size_t record_size = 0;     ///< Bytes for each point.
+  std::size_t height = 1;          ///< Rows of an organized cloud.
+  std::vector<std::uint8_t> data;  ///< The records, in this machine's byte order.
+  /// The sensor's pose. It does not move the points.
+  alignas(mcreg::detail::kMatrixAlignment) Eigen::Isometry3d viewpoint = Eigen::Isometry3d::Identity();
+  std::vector<std::string> notes;  ///< What had to be assumed in reading.
   /// If the file is a mesh, its triangles, whose corners the points are. Align sampleSurface() of it.
   std::vector<std::array<std::uint32_t, 3>> faces{};
   /// Where the sensor was, if not at `viewpoint`. It is written as a comment, which other programs pass over.

@@ -11,6 +11,10 @@ struct Trajectory {
   std::vector<double> times;           ///< In seconds; empty if unknown.
 };
 
+namespace detail {
+Trajectory loadTrajectory(const std::filesystem::path& path);
+}
+
 /// A rigid motion as text: 16 or 12 numbers row by row, or x y z qx qy qz qw. Throws FileError.
 Eigen::Matrix4d readPose(const std::filesystem::path& path);
 
@@ -18,7 +22,11 @@ Eigen::Matrix4d readPose(const std::filesystem::path& path);
 Matrix6d readCovariance(const std::filesystem::path& path);
 
 /// A KITTI file (12 numbers a line) or a TUM file (time x y z qx qy qz qw). Throws FileError.
-Trajectory readTrajectory(const std::filesystem::path& path);
+inline Trajectory readTrajectory(const std::filesystem::path& path) {
+  Trajectory trajectory = detail::loadTrajectory(path);
+  mcreg::detail::adopt(trajectory.poses);
+  return trajectory;
+}
 
 /// The text of a KITTI pose file.
 std::string formatKitti(const Trajectory& trajectory);

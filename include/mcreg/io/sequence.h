@@ -57,7 +57,7 @@ class Sequence {
 
   SequenceOptions options_;
   bool depth_ = false;
-  std::optional<Eigen::Matrix<double, 3, 4>> projection_;
+  std::optional<Eigen::Matrix<double, 3, 4, Eigen::DontAlign>> projection_;
   std::vector<Entry> entries_;
   std::vector<std::string> notes_;
 };

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <mcreg/core/cloud_view.h>
-#include <mcreg/core/result.h>
-#include <mcreg/methods/options.h>
+#include <mcreg/methods/aligner.h>
 
 namespace mcreg {
 
@@ -12,11 +10,16 @@ namespace mcreg {
 /// neither, the clouds may lie anyhow.
 /// Throws std::invalid_argument on a setting that makes no sense. Clouds that cannot be aligned give a result that is
 /// not trusted, and says why.
-Result align(const CloudView& source, const CloudView& target, const Options& options = {},
-             const std::optional<Eigen::Matrix4d>& guess = std::nullopt);
+inline Result align(const CloudView& source, const CloudView& target, const Options& options = {},
+                    const std::optional<Eigen::Matrix4d>& guess = std::nullopt) {
+  return detail::Aligner().align(source, target, options, guess);
+}
 
 /// CCNDT's clustering on its own, by `options.clusters`, `channels`, `voxel` and `preset`. A cloud with no channel or
 /// too few points has no clusters.
-ColorClusters clusterByColor(const CloudView& cloud, Options options = {});
+inline ColorClusters clusterByColor(const CloudView& cloud, Options options = {}) {
+  options.method = Method::CCNDT;
+  return detail::adopted(detail::findClusters(cloud, options));
+}
 
 }  // namespace mcreg

@@ -28,7 +28,11 @@ class Aligner {
   void swap() { source_.swap(target_); }
 
   Result align(const CloudView& source, const CloudView& target, const Options& options,
-               const std::optional<Eigen::Matrix4d>& guess, const Review& review = {});
+               const std::optional<Eigen::Matrix4d>& guess, const Review& review = {}) {
+    Result result = run(source, target, options, guess, review);
+    adopt(result.rivals);
+    return result;
+  }
 
   /// As prepared for the last alignment; null before it.
   const Scan* source() const { return source_.get(); }
@@ -38,13 +42,22 @@ class Aligner {
   std::size_t preparations() const { return preparations_; }
 
  private:
+  Result run(const CloudView& source, const CloudView& target, const Options& options,
+             const std::optional<Eigen::Matrix4d>& guess, const Review& review);
   void prepare(const CloudView& source, const CloudView& target, const Options& options);
 
   std::shared_ptr<const Scan> source_, target_;
   std::size_t preparations_ = 0;
 };
 
+/// These two leave the clusters' colours in the library's memory: see adopted().
+ColorClusters findClusters(const CloudView& cloud, const Options& options);
 /// The clusters of a scan that CCNDT prepared, in the user's coordinates; none for any other.
 ColorClusters clustersOf(const Scan* scan);
+
+inline ColorClusters adopted(ColorClusters found) {
+  for (Cluster& cluster : found.clusters) adopt(cluster.color);
+  return found;
+}
 
 }  // namespace mcreg::detail

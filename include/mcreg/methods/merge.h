@@ -12,17 +12,20 @@ namespace mcreg {
 struct MergeResult {
   /// What became of a scan.
   struct Placement {
-    Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Into the common frame; the identity if it is left out.
-    Status status = Status::NotRun;                      ///< Ok, or why it is left out.
-    std::string message;                                 ///< The status in words.
-    bool trusted = false;                                ///< The status is Ok, and the scan is in the map.
+    /// Into the common frame; the identity if it is left out.
+    alignas(detail::kMatrixAlignment) Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();
+    Status status = Status::NotRun;  ///< Ok, or why it is left out.
+    std::string message;             ///< The status in words.
+    bool trusted = false;            ///< The status is Ok, and the scan is in the map.
   };
   /// A trusted registration of two placed scans that the others do not contradict.
   struct Edge {
-    std::size_t source = 0;                                   ///< An index into `scans`.
-    std::size_t target = 0;                                   ///< An index into `scans`.
-    Eigen::Matrix4d transform = Eigen::Matrix4d::Identity();  ///< As in Result.
-    Matrix6d covariance = Matrix6d::Zero();                   ///< As in Result.
+    std::size_t source = 0;  ///< An index into `scans`.
+    std::size_t target = 0;  ///< An index into `scans`.
+    /// As in Result.
+    alignas(detail::kMatrixAlignment) Eigen::Matrix4d transform = Eigen::Matrix4d::Identity();
+    /// As in Result.
+    alignas(detail::kMatrixAlignment) Matrix6d covariance = Matrix6d::Zero();
   };
 
   std::vector<Placement> scans;   ///< In the order given.

@@ -36,8 +36,10 @@ enum class Reach {
 
 /// What is known about the pose beforehand, from odometry or a filter.
 struct Prior {
-  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Source into target.
-  Matrix6d covariance = Matrix6d::Identity();          ///< As in Result::covariance; positive definite.
+  /// Source into target.
+  alignas(detail::kMatrixAlignment) Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();
+  /// As in Result::covariance; positive definite.
+  alignas(detail::kMatrixAlignment) Matrix6d covariance = Matrix6d::Identity();
 };
 
 /// How channels are chosen and weighed. Sizes count the channels used, in order: colour first, as three.

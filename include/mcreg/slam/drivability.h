@@ -1,6 +1,7 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <mcreg/core/abi.h>
+
 #include <cstdint>
 #include <vector>
 
@@ -16,11 +17,12 @@ enum class Drivability : std::uint8_t {
 
 /// A grid for a path planner, thesis 6.3, in the levelled frame of the first scan.
 struct DrivabilityMap {
-  double resolution = 0;                             ///< A cell's edge.
-  Eigen::Vector2d origin = Eigen::Vector2d::Zero();  ///< The corner of the first cell, with the least x and y.
-  std::size_t width = 0;                             ///< Cells along x; 0 if no scan showed ground.
-  std::size_t height = 0;                            ///< Cells along y.
-  std::vector<Drivability> cells;                    ///< Row by row, x first.
+  double resolution = 0;  ///< A cell's edge.
+  /// The corner of the first cell, with the least x and y.
+  alignas(detail::kMatrixAlignment) Eigen::Vector2d origin = Eigen::Vector2d::Zero();
+  std::size_t width = 0;           ///< Cells along x; 0 if no scan showed ground.
+  std::size_t height = 0;          ///< Cells along y.
+  std::vector<Drivability> cells;  ///< Row by row, x first.
 
   /// The cell at a position; Unknown outside the grid.
   Drivability at(double x, double y) const {

@@ -23,12 +23,14 @@ struct Frame {
 
 /// Where the sensor was for one scan.
 struct Estimate {
-  Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Sensor into world, at the frame's `time`.
-  Matrix6d covariance = Matrix6d::Zero();              ///< As in Result, with the drift of odometry since the start.
-  Status status = Status::Ok;                          ///< Of the registration.
-  std::string message;                                 ///< The status in words.
-  bool trusted = true;    ///< If not, the step from the scan before may be wrong; the pose is the best guess.
-  bool keyframe = false;  ///< The scan became part of the map.
+  /// Sensor into world, at the frame's `time`.
+  alignas(detail::kMatrixAlignment) Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();
+  /// As in Result, with the drift of odometry since the start.
+  alignas(detail::kMatrixAlignment) Matrix6d covariance = Matrix6d::Zero();
+  Status status = Status::Ok;  ///< Of the registration.
+  std::string message;         ///< The status in words.
+  bool trusted = true;         ///< If not, the step from the scan before may be wrong; the pose is the best guess.
+  bool keyframe = false;       ///< The scan became part of the map.
 };
 
 }  // namespace mcreg::slam

@@ -13,16 +13,19 @@ namespace mcreg::slam {
 struct PoseGraph {
   /// A pose.
   struct Vertex {
-    int id = 0;                                          ///< Its name in a file.
-    Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();  ///< Into the world.
-    bool fixed = false;                                  ///< Optimization leaves it alone.
+    int id = 0;  ///< Its name in a file.
+    /// Into the world.
+    alignas(detail::kMatrixAlignment) Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();
+    bool fixed = false;  ///< Optimization leaves it alone.
   };
   /// A measurement.
   struct Edge {
-    std::size_t from = 0;                                       ///< An index into `vertices`.
-    std::size_t to = 0;                                         ///< An index into `vertices`.
-    Eigen::Matrix4d measurement = Eigen::Matrix4d::Identity();  ///< Z, the pose of `to` in the frame of `from`.
-    Matrix6d information = Matrix6d::Identity();                ///< Of the error.
+    std::size_t from = 0;  ///< An index into `vertices`.
+    std::size_t to = 0;    ///< An index into `vertices`.
+    /// Z, the pose of `to` in the frame of `from`.
+    alignas(detail::kMatrixAlignment) Eigen::Matrix4d measurement = Eigen::Matrix4d::Identity();
+    /// Of the error.
+    alignas(detail::kMatrixAlignment) Matrix6d information = Matrix6d::Identity();
     bool robust = false;  ///< It may be false, as a loop closure may. g2o's format does not record this.
   };
 

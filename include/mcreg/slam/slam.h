@@ -34,7 +34,11 @@ class Slam {
   GraphSummary optimize();
 
   /// The pose of every scan so far, the first the identity, following its keyframe.
-  std::vector<Eigen::Matrix4d> poses() const;
+  std::vector<Eigen::Matrix4d> poses() const {
+    std::vector<Eigen::Matrix4d> all = collectPoses();
+    detail::adopt(all);
+    return all;
+  }
   /// The keyframes and the edges between them. A vertex's id is the number of its scan. With GSICP the graph is planar,
   /// and holds the scans' levelled frames.
   const PoseGraph& graph() const;
@@ -45,6 +49,8 @@ class Slam {
   DrivabilityMap drivability() const;
 
  private:
+  std::vector<Eigen::Matrix4d> collectPoses() const;
+
   class Mapper;
   std::unique_ptr<Mapper> mapper_;
 };

@@ -89,13 +89,12 @@ Trajectory parseTrajectory(std::string_view bytes) {
   return trajectory;
 }
 
+Trajectory loadTrajectory(const std::filesystem::path& path) { return parseFile(path, parseTrajectory); }
+
 }  // namespace detail
 
 Eigen::Matrix4d readPose(const std::filesystem::path& path) { return detail::parseFile(path, detail::parsePose); }
 Matrix6d readCovariance(const std::filesystem::path& path) { return detail::parseFile(path, detail::parseCovariance); }
-Trajectory readTrajectory(const std::filesystem::path& path) {
-  return detail::parseFile(path, detail::parseTrajectory);
-}
 
 std::string formatKitti(const Trajectory& trajectory) {
   std::ostringstream text = detail::plainStream(12);
