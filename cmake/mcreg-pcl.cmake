@@ -3,7 +3,10 @@
 # PCL's own configuration adds global flags and definitions, and looks for VTK, Qt and more; these targets carry only
 # the headers and libraries that we use. If your project has found PCL itself, they name the same installation.
 macro(mcreg_find_pcl)
-  find_package(Boost QUIET)
+  find_package(Boost QUIET CONFIG)
+  if(NOT Boost_FOUND) # Before 1.70, Boost had no package of its own.
+    find_package(Boost QUIET)
+  endif()
   file(GLOB _mcreg_pcl_folders LIST_DIRECTORIES true RELATIVE /usr/include /usr/include/pcl-1.*)
   list(APPEND _mcreg_pcl_folders pcl-1.15 pcl-1.14 pcl-1.13 pcl-1.12 pcl-1.11 pcl-1.10)
   find_path(MCREG_PCL_INCLUDE_DIR pcl/pcl_config.h HINTS ${PCL_INCLUDE_DIRS} ${PCL_ROOT}/include ${PCL_DIR}/../../include

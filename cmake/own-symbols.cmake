@@ -2,12 +2,12 @@
 #
 # Of all the copies of an inline function, the linker keeps one. If the caller has other flags for Eigen, that copy
 # aligns and allocates otherwise than our code expects. So ours get the suffix .mcreg, and are never exchanged: weak
-# functions (W), the groups of constructors and destructors (n), and the tables of virtual functions that point to them.
+# functions (W), the groups of constructors and destructors (n), and the standard templates' tables that point to them.
 execute_process(COMMAND ${NM} --defined-only ${ARCHIVE} OUTPUT_VARIABLE table RESULT_VARIABLE failed ERROR_QUIET)
 if(failed)
   message(FATAL_ERROR "${NM} cannot read ${ARCHIVE}")
 endif()
-string(REGEX MATCHALL " ([Wn] _Z|V _ZTV)[^\n]*" symbols "${table}")
+string(REGEX MATCHALL " ([Wn] _Z|V _ZTVN?St)[^\n]*" symbols "${table}")
 list(FILTER symbols INCLUDE REGEX "5Eigen|5mcreg")
 list(TRANSFORM symbols REPLACE "^ . (.*)$" "\\1 \\1.mcreg\n")
 list(REMOVE_DUPLICATES symbols)

@@ -1,17 +1,29 @@
+if(POLICY CMP0167) # Boost's own package, not CMake's module.
+  cmake_policy(SET CMP0167 NEW)
+endif()
+
+# find_package(), with an error that says what to install.
+macro(mcreg_require name package)
+  find_package(${name} ${ARGN} QUIET)
+  if(NOT ${name}_FOUND)
+    message(FATAL_ERROR "${name} is missing. On Debian and Ubuntu it is the package ${package}; cmake/install-deps.sh installs all.")
+  endif()
+endmacro()
+
 # How each of our targets is compiled. None of it reaches a user's own.
 function(mcreg_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   # Most of a file's time goes into Eigen's templates, the same ones in each.
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${MCREG_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_include_directories(${target} PRIVATE ${mcreg_SOURCE_DIR}/src)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     # The last two let plain loops be vectorized; neither changes a result.
     target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${MCREG_WERROR}>:-Werror>
                                              -fno-math-errno -fno-trapping-math)
     # What links mcreg::mcreg inherits this property, and keeps the alignment that PCL has.
     set(own_alignment "$<NOT:$<BOOL:$<TARGET_PROPERTY:MCREG_USUAL_EIGEN>>>")
-    target_compile_options(${target} PRIVATE "$<${own_alignment}:SHELL:-include \"${PROJECT_SOURCE_DIR}/src/core/eigen_alignment.h\">")
+    target_compile_options(${target} PRIVATE "$<${own_alignment}:SHELL:-include \"${mcreg_SOURCE_DIR}/src/core/eigen_alignment.h\">")
   endif()
   if(MCREG_SANITIZE)
     # Under GCC's AddressSanitizer, Eigen would switch to an allocator that a packaged PCL or Ceres does not share.
@@ -28,13 +40,13 @@ function(mcreg_keep_symbols target)
     return()
   elseif(type STREQUAL "SHARED_LIBRARY")
     set_target_properties(${target} PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
-    target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+    target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions LINKER:--version-script=${mcreg_SOURCE_DIR}/cmake/exports.map)
   else()
     set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
     target_compile_options(${target} PRIVATE -fno-lto) # objcopy reads machine code only.
     add_custom_command(TARGET ${target} POST_BUILD VERBATIM
                        COMMAND ${CMAKE_COMMAND} -DARCHIVE=$<TARGET_FILE:${target}> -DNM=${CMAKE_NM} -DOBJCOPY=${CMAKE_OBJCOPY}
-                               -P ${PROJECT_SOURCE_DIR}/cmake/own-symbols.cmake)
+                               -P ${mcreg_SOURCE_DIR}/cmake/own-symbols.cmake)
   endif()
 endfunction()
 

@@ -7,7 +7,7 @@ macro(mcreg_require_pcl)
   endif()
 endmacro()
 
-find_package(Eigen3 REQUIRED NO_MODULE) # Eigen's package refuses a request that names another major version.
+mcreg_require(Eigen3 libeigen3-dev NO_MODULE) # Eigen's package refuses a request that names another major version.
 if(Eigen3_VERSION VERSION_LESS 3.3)
   message(FATAL_ERROR "mcreg needs Eigen 3.3 or later, and found ${Eigen3_VERSION}")
 endif()
@@ -58,7 +58,7 @@ if(MCREG_BUILD_PCL)
 endif()
 
 if(MCREG_BUILD_SLAM)
-  find_package(Ceres REQUIRED)
+  mcreg_require(Ceres libceres-dev)
   set(ceres Ceres::ceres)
   if(Ceres_VERSION VERSION_LESS 2)
     set(ceres ceres)
@@ -69,10 +69,10 @@ if(MCREG_BUILD_SLAM)
 endif()
 
 if(MCREG_BUILD_IO)
-  find_package(liblzf REQUIRED)
-  find_package(PNG REQUIRED)
-  find_package(JPEG REQUIRED)
-  find_package(nlohmann_json 3.6 REQUIRED)
+  mcreg_require(liblzf liblzf-dev)
+  mcreg_require(PNG libpng-dev)
+  mcreg_require(JPEG libjpeg-dev)
+  mcreg_require(nlohmann_json nlohmann-json3-dev 3.6)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
   mcreg_add_library(io ${sources})
   target_link_libraries(mcreg_io PUBLIC mcreg::core PRIVATE liblzf::liblzf PNG::PNG JPEG::JPEG
