@@ -1,11 +1,18 @@
 #include <mcreg/core/parallel.h>
 
+#include "core/checkpoint.h"
+
+const mcreg::detail::Checkpoint*& mcreg::detail::Checkpoint::innermost() {
+  thread_local const Checkpoint* checkpoint = nullptr;
+  return checkpoint;
+}
+
 #ifdef _OPENMP
 #include <omp.h>
 #include <pthread.h>
 
+#include <atomic>
 #include <exception>
-#include <mutex>
 #include <utility>
 
 namespace mcreg::detail {
@@ -20,15 +27,15 @@ thread_local int thread_limit = 0;
     pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 #endif
 
-/// An exception may not leave an OpenMP construct, so the first is kept until after it.
+/// An exception may not leave an OpenMP construct, so the first is kept until after it. No job starts after that.
 class FirstFailure {
  public:
   template <typename Job>
   void guard(const Job& job) {
     try {
-      job();
+      if (!failed_) job();
     } catch (...) {
-      std::call_once(once_, [&] { failure_ = std::current_exception(); });
+      if (!failed_.exchange(true)) failure_ = std::current_exception();
     }
   }
 
@@ -38,7 +45,7 @@ class FirstFailure {
 
  private:
   std::exception_ptr failure_;
-  std::once_flag once_;
+  std::atomic<bool> failed_{false};
 };
 
 void shareWithTeam(std::size_t count, const std::function<void(std::size_t)>& task) {
@@ -70,6 +77,7 @@ std::size_t availableThreads() {
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
+  Checkpoint::pass();
   if (count > 1 && availableThreads() > 1) return withThreads(0, [&] { shareWithTeam(count, task); });
   for (std::size_t i = 0; i < count; ++i) task(i);
 }
@@ -85,6 +93,7 @@ void withThreads(int /*threads*/, const std::function<void()>& job) { job(); }
 std::size_t availableThreads() { return 1; }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
+  Checkpoint::pass();
   for (std::size_t i = 0; i < count; ++i) task(i);
 }
 
