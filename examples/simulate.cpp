@@ -1,4 +1,4 @@
-// Writes a simulated pair of scans and the true pose between them.
+// Writes a simulated pair of scans and the true pose between them, or a short drive.
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/poses.h>
 
@@ -10,10 +10,32 @@
 namespace sim = mcreg::sim;
 namespace io = mcreg::io;
 
+namespace {
+
+/// A folder of scans, a tenth of a second apart.
+void writeDrive(const std::filesystem::path& folder) {
+  std::vector<io::Output> outputs;
+  io::Trajectory truth;
+  const sim::Scene town = sim::town(1);
+  for (unsigned i = 0; i < 12; ++i) {
+    const Eigen::Isometry3d pose = sim::pose(10, 0, 1.8) * sim::pose(0.7 * i, 0.01 * i * i, 0, 1.5 * i);
+    outputs.push_back(io::encodeCloud(folder / (std::to_string(i) + ".pcd"),
+                                      io::toCloudFile(sim::Lidar().scan(town, pose, i).cloud)));
+    truth.poses.push_back((sim::pose(-10, 0, -1.8) * pose).matrix());
+  }
+  outputs.push_back({folder / "poses.txt", io::formatKitti(truth)});
+  std::filesystem::create_directories(folder);
+  io::writeFiles(outputs);
+  std::cout << "Simulated a drive: 12 scans and poses.txt in " << folder.string() << '\n';
+}
+
+}  // namespace
+
 int main(int argc, char** argv) try {
   const std::string kind = argc == 3 ? argv[1] : "";
+  if (kind == "drive") return writeDrive(argv[2]), 0;
   if (kind != "room" && kind != "wall" && kind != "street")
-    throw std::invalid_argument("usage: mcreg_simulate room|wall|street FOLDER");
+    throw std::invalid_argument("usage: mcreg_simulate room|wall|street|drive FOLDER");
   const bool street = kind == "street";
   const sim::Scene scene = street ? sim::town(1) : kind == "room" ? sim::room() : sim::wall(sim::mosaic(0.15, 1));
   const Eigen::Isometry3d target = street ? sim::pose(10, 0, 1.8) : sim::camera(sim::pose(0, 0, 1.4, 0, 20));

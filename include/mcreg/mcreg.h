@@ -5,6 +5,7 @@
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/maps.h>
 #include <mcreg/io/poses.h>
+#include <mcreg/io/reader.h>
 #include <mcreg/io/ros.h>
 #include <mcreg/io/sequence.h>
 #include <mcreg/methods/align.h>

@@ -1,5 +1,5 @@
-find_package(Boost REQUIRED COMPONENTS program_options)
-find_package(nlohmann_json 3.6 REQUIRED)
+mcreg_require(Boost libboost-program-options-dev COMPONENTS program_options)
+mcreg_require(nlohmann_json nlohmann-json3-dev 3.6)
 find_path(MCREG_THREE_DIR three.min.js PATHS /usr/share/javascript/three /usr/local/share/javascript/three
           DOC "three.js with examples/js/controls/OrbitControls.js, for the reports' 3-D view")
 
@@ -21,13 +21,20 @@ endforeach()
 configure_file(report/assets.cpp.in assets.cpp @ONLY)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 if(NOT MCREG_BUILD_SLAM)
   list(FILTER sources EXCLUDE REGEX "/(sequence[a-z_]*|graph)\\.cpp$")
 endif()
-mcreg_add_executable(mcreg ${sources} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
-target_link_libraries(mcreg PRIVATE mcreg::io Boost::program_options nlohmann_json::nlohmann_json)
-set_target_properties(mcreg PROPERTIES INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
+# A library, since the Python package holds the same command.
+add_library(mcreg_cli STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
+mcreg_configure(mcreg_cli)
+set_target_properties(mcreg_cli PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_link_libraries(mcreg_cli PUBLIC mcreg::io nlohmann_json::nlohmann_json PRIVATE Boost::program_options)
 if(MCREG_BUILD_SLAM)
-  target_link_libraries(mcreg PRIVATE mcreg::slam)
-  target_compile_definitions(mcreg PRIVATE MCREG_HAS_SLAM)
+  target_link_libraries(mcreg_cli PUBLIC mcreg::slam)
+  target_compile_definitions(mcreg_cli PRIVATE MCREG_HAS_SLAM)
 endif()
+
+mcreg_add_executable(mcreg main.cpp)
+target_link_libraries(mcreg PRIVATE mcreg_cli)
+set_target_properties(mcreg PROPERTIES INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")

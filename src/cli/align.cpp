@@ -37,14 +37,6 @@ void printSummary(const Result& result, const CloudPair& pair) {
   printRows(factsOf(result, pair.reference()));
 }
 
-/// PCL's viewer applies the viewpoint to the points, so it stays as it was.
-io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform) {
-  io::CloudFile moved = io::transformed(source, transform);
-  if (source.faces.empty()) moved.sensor = moved.view().sensor;
-  moved.viewpoint = source.viewpoint;
-  return moved;
-}
-
 }  // namespace
 
 ExitCode runAlign(const Words& words) {

@@ -49,6 +49,13 @@ Words without(Words names, const Words& others) {
 
 }  // namespace
 
+io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform) {
+  io::CloudFile moved = io::transformed(source, transform);
+  if (source.faces.empty()) moved.sensor = moved.view().sensor;
+  moved.viewpoint = source.viewpoint;
+  return moved;
+}
+
 std::string describeChannels(Words names) {
   const auto red = names.begin() + static_cast<std::ptrdiff_t>(detail::findColor(names));
   if (red != names.end()) *names.erase(red, red + 2) = "colour";

@@ -46,6 +46,10 @@ class CloudPair {
   CloudView views_[2];
 };
 
+/// The source in the target's frame, for writing. PCL's viewer applies the viewpoint to the points, so it stays as it
+/// was.
+io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform);
+
 /// "colour, intensity" for red, green, blue and intensity.
 std::string describeChannels(Words names);
 

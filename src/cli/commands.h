@@ -6,6 +6,9 @@ namespace mcreg::cli {
 
 enum ExitCode { kTrusted = 0, kNotTrusted = 1, kBadInput = 2 };
 
+/// The whole command, for the words after its name. It takes charge of the process: its heap and its signals.
+ExitCode run(const Words& words);
+
 // Each takes the words after its name, and throws on bad usage or input.
 ExitCode runAlign(const Words& words);
 ExitCode runCompare(const Words& words);

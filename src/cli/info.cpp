@@ -51,14 +51,15 @@ void printJson(const CloudView& view, std::size_t scans) {
 void describeFolder(const Arguments& arguments) {
   io::SequenceOptions options;
   options.columns = coordinateColumns(arguments);
+  options.topics.scans = topicOf(arguments);
   const io::Sequence sequence(arguments.operand(0), options);
   const io::Sequence::Loaded first = sequence.read(0);
+  for (const std::string& note : arguments.has("json") ? sequence.notes() : Words()) printMessage(note);
   if (arguments.has("json")) return printJson(first.frame.cloud, sequence.size());
-  TextRows rows = {
-      {"Scans", std::to_string(sequence.size()) + ", over " +
-                    significant(sequence.time(sequence.size() - 1) - sequence.time(0), 4) + " s"},
-      {"First", sequence.path(0).string() + ", with " + std::to_string(first.frame.cloud.size) + " points"},
-      {"Channels", describeChannels(detail::channelNames(first.frame.cloud))}};
+  TextRows rows = {{"Scans", std::to_string(sequence.size()) + ", over " +
+                                 significant(sequence.time(sequence.size() - 1) - sequence.time(0), 4) + " s"},
+                   {"First", sequence.name(0) + ", with " + std::to_string(first.frame.cloud.size) + " points"},
+                   {"Channels", describeChannels(detail::channelNames(first.frame.cloud))}};
   for (const std::string& note : sequence.notes()) rows.push_back({"Note", note});
   printRows(rows);
 }
@@ -69,14 +70,19 @@ ExitCode runInfo(const Words& words) {
   const Arguments arguments(
       {"info",
        {"FILE"},
-       "Shows how a cloud, a mesh or a folder of scans is read, and what `mcreg align` would use of it.",
-       {kJsonFlag, kColumnsFlag},
+       "Shows how a cloud, a mesh, a folder of scans or a bag is read, and what `mcreg align` would use of it.",
+       {kJsonFlag, kColumnsFlag, kTopicFlag},
        {"mcreg info scan.las"}},
       words);
   if (std::error_code ignored; std::filesystem::is_directory(arguments.operand(0), ignored))
     return describeFolder(arguments), kTrusted;
-  const io::CloudFile file = io::detail::readAnyCloud(arguments.operand(0), coordinateColumns(arguments));
-  if (arguments.has("json")) return printJson(file.view(), 1), kTrusted;
+  const std::optional<io::Recording> recording =
+      io::detail::openRecording(arguments.operand(0), {topicOf(arguments), {}});
+  const io::CloudFile file =
+      recording ? recording->read(0) : io::detail::readAnyCloud(arguments.operand(0), coordinateColumns(arguments));
+  const std::size_t scans = recording ? recording->size : 1;
+  for (const std::string& note : recording ? recording->notes : Words()) printMessage(note);
+  if (arguments.has("json")) return printJson(file.view(), scans), kTrusted;
   const io::CloudFile surface = file.faces.empty() ? io::CloudFile() : io::sampleSurface(file);
   const CloudView view = file.view(), aligned = file.faces.empty() ? view : surface.view();
   Eigen::AlignedBox3d box;
@@ -99,6 +105,7 @@ ExitCode runInfo(const Words& words) {
   TextRows rows = {
       {"Format", file.format},
       {"Points", std::to_string(file.size()) + ", of which " + std::to_string(valid) + " are valid" + organized}};
+  if (scans > 1) rows.insert(rows.begin(), {"Scans", std::to_string(scans) + "; what follows is of the first"});
   for (const io::Field& field : file.fields) {
     const std::string count = field.count > 1 ? " x " + std::to_string(field.count) : "";
     rows.push_back({"Field", field.name + " (" + kTypeNames[static_cast<int>(field.type)] + count +

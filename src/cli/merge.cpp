@@ -1,4 +1,3 @@
-#include <mcreg/core/extent.h>
 #include <mcreg/io/maps.h>
 #include <mcreg/io/poses.h>
 #include <mcreg/methods/merge.h>
@@ -7,10 +6,11 @@
 
 #include "cli/cloud_pair.h"
 #include "cli/commands.h"
-#include "cli/report.h"
+#include "cli/merge_report.h"
 #include "cli/scan_table.h"
 #include "cli/terminal.h"
 #include "core/g2o_information.h"
+#include "io/clouds/formats.h"
 
 namespace mcreg::cli {
 namespace {
@@ -19,77 +19,91 @@ Usage mergeUsage() {
   return {"merge",
           {"SCAN..."},
           "Brings scans of one site or object together, in any order and pose. Writes poses_kitti.txt, map.pcd,\n"
-          "graph.g2o and scans.csv. A scan that fits nowhere is named and left out of the map.\n"
+          "graph.g2o and scans.csv. A scan that fits nowhere is named and left out of the map. The scans of one\n"
+          "E57 file start from their poses.\n"
           "Exit status: 0 all placed, 1 some left out, 2 bad usage or input.",
-          Flags{kOutFlag, methodFlag(), kReportFlag} + registrationFlags(),
+          Flags{kOutFlag, methodFlag(), kReportFlag, kTopicFlag} + registrationFlags(),
           {"mcreg merge scans/*.ply --out merged", "mcreg merge a.las b.las c.las --out site --report site.html"}};
 }
 
 /// A vertex is named by its scan's place in the list.
-slam::PoseGraph graphOf(const MergeResult& merged) {
+slam::PoseGraph graphOf(const MergeResult& merged, const std::vector<detail::Pose>& starts) {
   slam::PoseGraph graph;
   std::vector<std::size_t> vertex(merged.scans.size());
   for (std::size_t k = 0; k < merged.scans.size(); ++k) {
     vertex[k] = graph.vertices.size();
-    if (merged.scans[k].trusted) graph.vertices.push_back({static_cast<int>(k), merged.scans[k].pose, false});
+    if (merged.scans[k].trusted)
+      graph.vertices.push_back({static_cast<int>(k), merged.scans[k].pose * starts[k].matrix(), false});
   }
   for (const MergeResult::Edge& edge : merged.edges) {
+    // Between the scans' own frames, the pose turns about the source's own origin, and in the target's own axes.
+    const detail::Pose &source = starts[edge.source], &target = starts[edge.target], found(edge.transform);
+    const detail::Pose between = target.inverse() * found * source;
+    const Matrix6d change =
+        detail::axesChange(target.linear().transpose()) * detail::pivotShift(found.linear() * source.translation());
+    Matrix6d covariance = change * edge.covariance * change.transpose();
     // What a mask locks has no variance, and would have infinite information.
-    Matrix6d covariance = edge.covariance;
     covariance.diagonal().head<3>().array() += 1e-6 * covariance.diagonal().head<3>().maxCoeff() + 1e-18;
     covariance.diagonal().tail<3>().array() += 1e-12 * covariance.diagonal().tail<3>().maxCoeff() + 1e-12;
-    graph.edges.push_back({vertex[edge.target], vertex[edge.source], edge.transform,
-                           detail::g2oInformation(detail::Pose(edge.transform), covariance, /*planar=*/false), false});
+    graph.edges.push_back({vertex[edge.target], vertex[edge.source], between.matrix(),
+                           detail::g2oInformation(between, covariance, /*planar=*/false), false});
   }
   return graph;
 }
 
-/// Hues a golden angle apart, so that neighbours in the list differ most.
-Rgb scanColor(std::size_t index) {
-  Rgb color;
-  for (std::size_t c = 0; c < 3; ++c) {
-    const double turn = 0.381966 * static_cast<double>(index) - static_cast<double>(c) / 3;
-    color[c] = static_cast<std::uint8_t>(155 + 100 * std::cos(2 * detail::kPi * turn));
+/// The scans that the operands hold. Those of a file with poses are put in the frame of its first.
+struct Inputs {
+  explicit Inputs(const Arguments& arguments) {
+    for (const std::string& path : arguments.operands()) {
+      const std::optional<io::Recording> recording = io::detail::openRecording(path, {topicOf(arguments), {}});
+      if (!recording) add(path, io::readColumns(path, coordinateColumns(arguments)), detail::Pose::Identity());
+      if (recording) addAll(path, *recording);
+    }
   }
-  return color;
-}
 
-void drawMerge(const std::vector<CloudView>& scans, const MergeResult& merged, Report& report) {
-  constexpr std::size_t kMostPoints = 600000;
-  report.frame(merged.map, !looksAlongZ(merged.map));
-  Points middles(scans.size()), placed, ends;
-  for (std::size_t k = 0; k < scans.size(); ++k) {
-    if (!merged.scans[k].trusted) continue;
-    const detail::Pose pose(merged.scans[k].pose);
-    const ChannelCloud cloud = thinned(scans[k], kMostPoints / std::max<std::size_t>(scans.size(), 4));
-    std::vector<Coloring> colorings = channelColorings(cloud);
-    colorings.insert(colorings.begin(), {"scan", {scanColor(k)}, "each scan in its own colour"});
-    report.addCloud(positionsOf(cloud, pose.matrix()), colorings);
-    placed.push_back(middles[k] = pose * detail::measureExtent(cloud).center);
+  void addAll(const std::string& path, const io::Recording& recording) {
+    for (const std::string& note : recording.notes) printMessage(std::string(path).append(": ").append(note));
+    if (recording.size == 1) return add(path, recording.read(0), detail::Pose::Identity());
+    detail::Pose into_first = detail::Pose::Identity();
+    for (std::size_t i = 0; i < recording.size; ++i) {
+      io::CloudFile scan = recording.read(i);
+      if (i == 0) into_first = scan.viewpoint.inverse();
+      const detail::Pose start = into_first * scan.viewpoint;
+      add(path + "[" + std::to_string(i) + "]", io::transformed(std::move(scan), into_first.matrix()), start);
+    }
   }
-  for (const MergeResult::Edge& edge : merged.edges)
-    ends.insert(ends.end(), {middles[edge.source], middles[edge.target]});
-  report.addLines("graph edges", ends, kGreen);
-  report.addMarkers("middles of the scans", placed, kOrange);
-}
+
+  void add(const std::string& name, io::CloudFile file, const detail::Pose& start) {
+    names.push_back(name), files.push_back(std::move(file)), starts.push_back(start);
+  }
+
+  bool havePoses() const {
+    return std::any_of(starts.begin(), starts.end(),
+                       [](const detail::Pose& start) { return !start.matrix().isIdentity(1e-9); });
+  }
+
+  Words names;
+  std::vector<io::CloudFile> files;
+  std::vector<detail::Pose> starts;  ///< From each scan's own frame to where its points now are.
+};
 
 }  // namespace
 
 ExitCode runMerge(const Words& words) {
   const Arguments arguments(mergeUsage(), words);
-  const Options options = registrationOptions(arguments);
-  const Words& paths = arguments.operands();
-  std::vector<io::CloudFile> files;
+  Options options = registrationOptions(arguments);
+  Inputs inputs(arguments);
+  if (options.reach == Reach::Automatic && arguments.operands().size() == 1 && inputs.havePoses())
+    options.reach = Reach::Near;
+  const Words& paths = inputs.names;
   std::vector<CloudView> scans;
-  files.reserve(paths.size());
-  for (const std::string& path : paths) {
-    scans.push_back(files
-                        .emplace_back(io::sampleSurface(io::readColumns(path, coordinateColumns(arguments)),
-                                                        options.voxel / 2, options.channels.names))
-                        .view(options.channels.names));
-    requireChannels(path, files.back(), options.channels.names);
+  for (io::CloudFile& file : inputs.files) {
+    const std::string& path = paths[scans.size()];
+    file = io::sampleSurface(std::move(file), options.voxel / 2, options.channels.names);
+    scans.push_back(file.view(options.channels.names));
+    requireChannels(path, file, options.channels.names);
     if (ignoresChannels(arguments)) scans.back().channels.clear();
-    for (const std::string& note : files.back().notes) printMessage(std::string(path).append(": ").append(note));
+    for (const std::string& note : file.notes) printMessage(std::string(path).append(": ").append(note));
   }
   const std::filesystem::path folder =
       arguments.folder("out", {"poses_kitti.txt", "map.pcd", "graph.g2o", "scans.csv"});
@@ -105,7 +119,7 @@ ExitCode runMerge(const Words& words) {
   TextRows left_out;
   for (std::size_t k = 0; k < paths.size(); ++k) {
     const MergeResult::Placement& scan = merged.scans[k];
-    trajectory.poses.push_back(scan.pose);
+    trajectory.poses.emplace_back(scan.pose * inputs.starts[k].matrix());
     rows.push_back({paths[k], scan.status, scan.trusted, scan.message});
     if (!scan.trusted) left_out.push_back({paths[k], scan.message});
   }
@@ -119,7 +133,7 @@ ExitCode runMerge(const Words& words) {
       {"Map", std::to_string(merged.map.size()) + " points"}};
   std::vector<io::Output> outputs = {{folder / "poses_kitti.txt", io::formatKitti(trajectory)},
                                      io::encodeCloud(folder / "map.pcd", io::toCloudFile(merged.map)),
-                                     {folder / "graph.g2o", io::formatG2o(graphOf(merged))},
+                                     {folder / "graph.g2o", io::formatG2o(graphOf(merged, inputs.starts))},
                                      {folder / "scans.csv", formatScanTable(rows)}};
   if (report_path) {
     Report report("Merge", verdict + ".", left_out.empty(), arguments.commandLine());

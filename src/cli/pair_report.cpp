@@ -47,24 +47,29 @@ Points drawWeak(const Result& result) {
 }  // namespace
 
 Report pairReport(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method) {
-  Report report(pair.paths()[0] + " onto " + pair.paths()[1], verdictOf(result) + ": " + result.message + ".",
-                result.trusted, arguments.commandLine());
-  report.addNotes(pair.notes(result, method));
-  TextRows facts = factsOf(result, pair.reference());
-  facts.insert(facts.begin(),
-               {"Method", nameOf(method) + detail::byPreset<std::string>(pair.options().preset, "", ", as published")});
+  const std::string name = nameOf(method) + detail::byPreset<std::string>(pair.options().preset, "", ", as published");
+  return pairReport({pair.paths()[0] + " onto " + pair.paths()[1], arguments.commandLine(), name, pair.source(),
+                     pair.target(), pair.start(), pair.reference(), pair.notes(result, method)},
+                    result);
+}
+
+Report pairReport(const PairScene& scene, const Result& result) {
+  Report report(scene.title, verdictOf(result) + ": " + result.message + ".", result.trusted, scene.command);
+  report.addNotes(scene.notes);
+  TextRows facts = factsOf(result, scene.reference);
+  facts.insert(facts.begin(), {"Method", scene.method});
   report.addTable("Result", facts);
   TextRows matrix(4);
   for (int i = 0; i < 16; ++i) matrix[i / 4].push_back(fixed(result.transform(i / 4, i % 4), 6));
   report.addTable("Transform, source into target", matrix);
 
-  const ChannelCloud source = thinned(pair.source()), target = thinned(pair.target());
+  const ChannelCloud source = thinned(scene.source), target = thinned(scene.target);
   const Points aligned = positionsOf(source, result.transform);
   report.frame(target, !looksAlongZ(target));
   std::vector<Coloring> colorings = channelColorings(source);
   colorings.insert(colorings.begin(), {"cloud", {kOrange}, "source orange, target blue"});
   if (result.voxel > 0) colorings.push_back(byResidual(aligned, target, 3 * result.voxel));
-  report.addCloud(aligned, colorings, pair.start() * detail::Pose(result.transform).inverse().matrix());
+  report.addCloud(aligned, colorings, scene.start * detail::Pose(result.transform).inverse().matrix());
   colorings = channelColorings(target);
   colorings.insert(colorings.begin(), {"cloud", {kBlue}, ""});
   report.addCloud(positionsOf(target), colorings);

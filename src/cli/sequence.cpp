@@ -16,13 +16,15 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
   return {command,
           {"DIR"},
           description +
-              "\nDIR is TUM RGB-D, ScanNet, KITTI odometry or raw, or a folder of clouds. Ctrl-C writes what there "
-              "is.\n"
+              "\nDIR is TUM RGB-D, ScanNet, KITTI odometry or raw, a folder of clouds, or a bag. Ctrl-C writes what "
+              "there is.\n"
               "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
           Flags{kOutFlag,
                 methodFlag(),
                 {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
-                {"wheels", "FILE", "wheel odometry in the sensor's axes: TUM poses, or a KITTI pose for each scan"},
+                {"wheels", "FILE",
+                 "wheel odometry in the sensor's axes: TUM poses, a KITTI pose for each scan, or a bag's topic"},
+                kTopicFlag,
                 {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
                 kReportFlag,
                 kJsonFlag,

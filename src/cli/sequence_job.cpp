@@ -31,6 +31,9 @@ void catchInterrupts() {
 io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& registration) {
   io::SequenceOptions options{std::nullopt, arguments.length("max-depth", 0), registration.channels.names};
   options.columns = coordinateColumns(arguments);
+  options.topics.scans = topicOf(arguments);
+  if (std::error_code ignored; arguments.has("wheels") && !fs::exists(arguments.text("wheels"), ignored))
+    options.topics.wheels = arguments.text("wheels");
   if (!arguments.has("intrinsics")) return options;
   if (std::error_code ignored; fs::exists(arguments.text("intrinsics"), ignored)) {
     options.camera_file = arguments.text("intrinsics");
@@ -58,7 +61,7 @@ SequenceJob::SequenceJob(const Arguments& arguments)
   if (!arguments.has("map")) written.emplace_back("map.pcd");
   arguments.folder("out", written);
   std::error_code error;
-  if (fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
+  if (!sequence_.recording() && fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
     throw io::FileError(folder_, "--out must not be the folder that holds the scans");
   report_path_ = arguments.output("report");
   notes_ = sequence_.notes();
@@ -78,10 +81,11 @@ SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::F
     run.trajectory.poses.push_back(estimate.pose);
     run.trajectory.times.push_back(sequence_.time(i));
     run.keyframes += estimate.keyframe ? 1 : 0;
-    run.rows.push_back({sequence_.path(i).filename().string(), problem.empty() ? estimate.status : Status::InvalidInput,
-                        estimate.trusted, problem.empty() ? estimate.message : problem});
+    run.rows.push_back({fs::path(sequence_.name(i)).filename().string(),
+                        problem.empty() ? estimate.status : Status::InvalidInput, estimate.trusted,
+                        problem.empty() ? estimate.message : problem});
     if (!estimate.trusted) {
-      run.doubted.emplace_back(i, problem.empty() ? sequence_.path(i).string() + ": " + estimate.message : problem);
+      run.doubted.emplace_back(i, problem.empty() ? sequence_.name(i) + ": " + estimate.message : problem);
       progress.clear();
       printMessage(run.doubted.back().second +
                    (problem.empty() ? "; not trusted" : "; skipped, and its pose predicted"));

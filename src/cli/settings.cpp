@@ -6,15 +6,12 @@
 #include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
-namespace {
 
-Words channelNames(const Arguments& arguments) {
+Words channelsNamed(const Words& items, const std::string& setting) {
   Words names;
-  if (!arguments.has("channels") || ignoresChannels(arguments)) return names;
-  for (const std::string& item : splitList(arguments.text("channels"))) {
+  for (const std::string& item : items) {
     const std::string meaning = io::detail::meaningOf(item);
-    if (meaning.empty())
-      throw std::invalid_argument("--channels has an empty name in \"" + arguments.text("channels") + '"');
+    if (meaning.empty()) throw std::invalid_argument(setting + " has an empty name in \"" + joined(items, ",") + '"');
     if (meaning == "rgb") {
       names.insert(names.end(), detail::kColorNames.begin(), detail::kColorNames.end());
     } else {
@@ -24,13 +21,14 @@ Words channelNames(const Arguments& arguments) {
   return names;
 }
 
-DegreesOfFreedom freedom(const Arguments& arguments) {
+DegreesOfFreedom freedomNamed(const Words& items, const std::string& setting) {
   const Words names = {"x", "y", "z", "roll", "pitch", "yaw", "planar", "translation", "rotation", "all"};
   constexpr unsigned kMasks[] = {1, 2, 4, 8, 16, 32, 35, 7, 56, 63};
   unsigned mask = 0;
-  for (const std::string& item : splitList(arguments.has("dof") ? arguments.text("dof") : "all")) {
+  for (const std::string& item : items) {
     const auto found = std::find(names.begin(), names.end(), item);
-    if (found == names.end()) throw std::invalid_argument("--dof cannot be \"" + item + '"' + suggest(item, names));
+    if (found == names.end())
+      throw std::invalid_argument(setting + " cannot be \"" + item + '"' + suggest(item, names));
     mask |= kMasks[found - names.begin()];
   }
   DegreesOfFreedom free;
@@ -38,8 +36,6 @@ DegreesOfFreedom freedom(const Arguments& arguments) {
     free.translation[k] = (mask >> k & 1U) != 0, free.rotation[k] = (mask >> (k + 3) & 1U) != 0;
   return free;
 }
-
-}  // namespace
 
 Words coordinateColumns(const Arguments& arguments) {
   if (!arguments.has("columns")) return {};
@@ -110,10 +106,11 @@ Options registrationOptions(const Arguments& arguments) {
   options.preset = static_cast<Preset>(arguments.choice("preset", {"default", "paper"}).value_or(0));
   options.voxel = arguments.length("voxel", 0);
   options.max_distance = arguments.length("max-distance", 0);
-  options.channels.names = channelNames(arguments);
+  if (arguments.has("channels") && !ignoresChannels(arguments))
+    options.channels.names = channelsNamed(splitList(arguments.text("channels")), "--channels");
   if (const auto space = arguments.choice("color-space", {"rgb", "hsv", "yuv", "lab"}))
     options.channels.color_space = static_cast<ColorSpace>(*space);
-  options.freedom = freedom(arguments);
+  if (arguments.has("dof")) options.freedom = freedomNamed(splitList(arguments.text("dof")), "--dof");
   options.max_iterations = arguments.integer("max-iterations", 1, 100000, options.max_iterations);
   options.search_budget = arguments.integer("search-budget", 0, 10000, options.search_budget);
   if (const auto reach = arguments.choice("reach", {"near", "anywhere"}))

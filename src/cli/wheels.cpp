@@ -41,10 +41,20 @@ std::vector<std::optional<Pose>> atTimesOf(const io::Sequence& sequence, const i
   return poses;
 }
 
+io::Trajectory wheelsOf(const std::filesystem::path& path, const io::Sequence& sequence) {
+  if (!sequence.recording() || sequence.recording()->wheels.empty()) return io::readTrajectory(path);
+  io::Trajectory wheels;
+  for (const auto& [time, x, y, z, qx, qy, qz, qw] : sequence.recording()->wheels) {
+    wheels.times.push_back(time);
+    wheels.poses.push_back((Eigen::Translation3d(x, y, z) * Eigen::Quaterniond(qw, qx, qy, qz).normalized()).matrix());
+  }
+  return wheels;
+}
+
 }  // namespace
 
 std::vector<std::optional<Prior>> readWheelMotions(const std::filesystem::path& path, const io::Sequence& sequence) {
-  const io::Trajectory wheels = io::readTrajectory(path);
+  const io::Trajectory wheels = wheelsOf(path, sequence);
   std::vector<std::optional<Pose>> poses = atTimesOf(sequence, wheels);
   const auto covered = static_cast<std::size_t>(
       std::count_if(poses.begin(), poses.end(), [](const auto& pose) { return pose.has_value(); }));

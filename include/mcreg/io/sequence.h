@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/io/camera.h>
+#include <mcreg/io/reader.h>
 #include <mcreg/slam/frame.h>
 
 #include <memory>
@@ -16,9 +17,11 @@ struct SequenceOptions {
   bool depth_units_assumed = false;     ///< The user did not state `camera`'s: see Sequence::notes().
   std::filesystem::path camera_file{};  ///< Intrinsics to read, if `camera` is unset and the folder's are not wanted.
   std::vector<std::string> columns{};   ///< For clouds in text, as in readColumns().
+  Topics topics{};                      ///< For a bag.
 };
 
-/// A folder of scans, read one at a time: TUM RGB-D, ScanNet, KITTI, or clouds in natural order.
+/// A folder of scans, read one at a time: TUM RGB-D, ScanNet, KITTI, or clouds in natural order. With
+/// setReader(), also a bag or any other Recording.
 class Sequence {
  public:
   /// A frame, and the memory that it views.
@@ -36,6 +39,10 @@ class Sequence {
   bool isDepthCamera() const { return depth_; }
   /// The file that holds the points of scan `i`.
   const std::filesystem::path& path(std::size_t i) const { return entries_.at(i).points; }
+  /// That path, and for a Recording the scan's number in brackets.
+  std::string name(std::size_t i) const;
+  /// What the scans come from, if they are not a folder's files.
+  const std::optional<Recording>& recording() const { return recording_; }
   /// The time of scan `i` in seconds; a tenth of a second apart if the folder does not say.
   double time(std::size_t i) const { return entries_.at(i).time; }
   /// What the user should know: that pictures are not used, or that depths look wrong at the scale assumed.
@@ -49,6 +56,7 @@ class Sequence {
     double time;
   };
 
+  void listFolder(const std::filesystem::path& folder);
   void listDepthPictures(const std::filesystem::path& folder);
   void listPictureFolders(const std::filesystem::path& folder);
   void findCamera(const std::filesystem::path& folder, double usual_units);
@@ -56,6 +64,7 @@ class Sequence {
   void addPictures(const std::filesystem::path& folder);
 
   SequenceOptions options_;
+  std::optional<Recording> recording_;
   bool depth_ = false;
   std::optional<Eigen::Matrix<double, 3, 4, Eigen::DontAlign>> projection_;
   std::vector<Entry> entries_;

@@ -39,7 +39,8 @@ struct MergeResult {
 /// end the merge.
 using MergeProgress = std::function<void(std::size_t done, std::size_t planned)>;
 
-/// Brings together any number of scans of one site or object, in any order and pose.
+/// Brings together any number of scans of one site or object, in any order and pose. With Reach::Near, they
+/// are about in place already, and stay near there.
 ///
 /// Throws std::invalid_argument on a setting that makes no sense, or that belongs to one pair: a prior or an attitude.
 MergeResult merge(const std::vector<CloudView>& scans, const Options& options = {}, const MergeProgress& progress = {});

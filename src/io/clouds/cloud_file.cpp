@@ -15,10 +15,6 @@ struct Foreign {
 };
 
 constexpr Foreign kForeign[] = {
-    {"ASTM-E57", "it is E57: convert it with `pdal translate in.e57 out.las`, or save it as PLY from CloudCompare"},
-    {"#ROSBAG", "it is a ROS bag: extract its clouds with `rosrun pcl_ros bag_to_pcd`"},
-    {"\x89MCAP", "it is a ROS 2 recording: extract its clouds as PCD files"},
-    {"SQLite format", "it is a database, such as a ROS 2 bag: extract its clouds as PCD files"},
     {"\x93NUMPY", "it is a NumPy array: save it as text with numpy.savetxt"},
     {"# vtk", "it is VTK: convert it with `pcl_vtk2pcd`"},
     {"glTF", "it is glTF: save it as PLY from MeshLab"},
@@ -30,6 +26,18 @@ constexpr Foreign kForeign[] = {
     {"<!", "it is a web page, not a point cloud"},
     {"<html", "it is a web page, not a point cloud"},
     {"<?xml", "it is XML, not a point cloud"}};
+
+// What the Python package reads.
+constexpr Foreign kPackaged[] = {{"ASTM-E57", "it is E57"},
+                                 {"#ROSBAG", "it is a ROS bag"},
+                                 {"\x89MCAP", "it is an MCAP recording"},
+                                 {"SQLite format", "it is a database, such as a ROS 2 bag"}};
+
+[[noreturn]] void needPackage(std::string_view kind) {
+  throw FormatError(
+      std::string(kind) +
+      ": the command that reads it comes with `pip install \"./src/python[formats]\"`, in mcreg's folder");
+}
 
 enum class Format { Pcd, Ply, Las, Kitti, Expe, Stl, Obj, Text };
 
@@ -47,7 +55,15 @@ bool looksLikePcd(std::string_view head) {
 
 /// From the first bytes, so that a huge file that is something else is refused at once.
 Format recognize(std::string_view head, const std::string& extension) {
-  if (startsWith(head, "LASF")) return Format::Las;
+  if (startsWith(head, "LASF")) {
+    constexpr std::size_t kPointFormat = 104;  // Its upper two bits mark compression.
+    if (head.size() > kPointFormat && load<std::uint8_t>(&head[kPointFormat]) >= 64)
+      needPackage("it is compressed LAS (LAZ)");
+    return Format::Las;
+  }
+  for (const Foreign& packaged : kPackaged) {
+    if (startsWith(head, packaged.start)) needPackage(packaged.advice);
+  }
   if (startsWith(head, "[Expe/PointSet/")) return Format::Expe;
   const std::string text = decodeText(head);
   const std::string first_word = lowerCase(text.substr(0, text.find_first_of(" \t\r\n")));
@@ -91,16 +107,7 @@ CloudFile parseAs(Format format, std::string_view bytes, const std::vector<std::
 
 CloudFile parseAnyCloud(std::string_view bytes, const std::string& extension,
                         const std::vector<std::string>& coordinates) {
-  CloudFile cloud = parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes, coordinates);
-  if (cloud.size() == 0) return cloud;
-  if (cloud.size() > kMostPoints)
-    throw FormatError("it has more than the limit of " + std::to_string(kMostPoints) + " points");
-  for (const char* axis : {"x", "y", "z"}) {
-    if (findField(cloud, axis) == nullptr)
-      throw FormatError(std::string("it has no coordinates: there is no field ") + axis);
-  }
-  normalizePackedColor(cloud);
-  return cloud;
+  return checked(parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes, coordinates));
 }
 
 CloudFile withEnoughPoints(CloudFile cloud) {
@@ -119,11 +126,39 @@ CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
   return withEnoughPoints(parseAnyCloud(bytes, extension, {}));
 }
 
+CloudFile checked(CloudFile cloud) {
+  if (cloud.size() == 0) return cloud;
+  if (cloud.size() > kMostPoints)
+    throw FormatError("it has more than the limit of " + std::to_string(kMostPoints) + " points");
+  for (const Field& field : cloud.fields) {
+    if (field.offset + field.count * sizeOf(field.type) > cloud.record_size)
+      throw FormatError("the field " + field.name + " ends after its record");
+  }
+  for (const char* axis : {"x", "y", "z"}) {
+    if (findField(cloud, axis) == nullptr)
+      throw FormatError(std::string("it has no coordinates: there is no field ") + axis);
+  }
+  normalizePackedColor(cloud);
+  return cloud;
+}
+
+void refuseForeign(const std::filesystem::path& path) {
+  naming(path, [&] {
+    if (std::error_code ignored; std::filesystem::exists(path / "metadata.yaml", ignored))
+      needPackage("it is a ROS 2 bag");
+    recognize(readBytes(path, kHeadSize), lowerCase(path.extension().string()));
+  });
+}
+
+bool isOwnFormat(const std::filesystem::path& path) try { return refuseForeign(path), true; } catch (const FileError&) {
+  return false;
+}
+
 CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std::string>& coordinates) {
-  const std::string extension = lowerCase(path.extension().string());
   return naming(path, [&] {
-    recognize(readBytes(path, kHeadSize), extension);
-    return parseAnyCloud(readBytes(path), extension, coordinates);
+    if (const std::optional<Recording> recording = openRecording(path, {})) return asOneCloud(*recording);
+    refuseForeign(path);
+    return parseAnyCloud(readBytes(path), lowerCase(path.extension().string()), coordinates);
   });
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <mcreg/core/columns.h>
-#include <mcreg/io/cloud_file.h>
+#include <mcreg/io/reader.h>
 
 #include "io/text/row_reader.h"
 
@@ -27,6 +27,18 @@ CloudFile parseTextCloud(std::string_view text, const std::vector<std::string>& 
 CloudFile parseCloud(std::string_view bytes, const std::string& extension);
 /// As readColumns(), however few points the file has.
 CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std::string>& coordinates);
+
+/// Throws FormatError unless the cloud has coordinates inside its records.
+CloudFile checked(CloudFile cloud);
+
+/// Whether this is a file that one of the parsers above would take.
+bool isOwnFormat(const std::filesystem::path& path);
+/// What the hook of setReader() makes of any other path.
+std::optional<Recording> openRecording(const std::filesystem::path& path, const Topics& topics);
+/// The parts of a site together, or the first scan of a run.
+CloudFile asOneCloud(const Recording& recording);
+/// Throws the FileError that says what a file is, or a ROS 2 bag's folder, if no parser would take it.
+void refuseForeign(const std::filesystem::path& path);
 
 /// A LAS file as it was read, and how its points have been moved since.
 struct LasOriginal {

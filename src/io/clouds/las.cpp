@@ -63,9 +63,6 @@ CloudFile parseLas(std::string_view bytes) {
   if (bytes.size() < kShortestHeader) throw FormatError("the LAS header is truncated");
   const char* header = bytes.data();
   const std::size_t format = load<std::uint8_t>(header + 104), record_size = load<std::uint16_t>(header + 105);
-  if (format >= 64)
-    throw FormatError(
-        "it is compressed LAS (LAZ): convert it with `laszip -i in.laz -o out.las` or `pdal translate in.laz out.las`");
   if (format >= std::size(kLayouts)) throw FormatError("LAS has no point format " + std::to_string(format));
   if (record_size < kLayouts[format].size)
     throw FormatError("the LAS records are too short for point format " + std::to_string(format));

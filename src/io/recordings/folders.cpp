@@ -59,7 +59,8 @@ std::vector<fs::path> filesIn(const fs::path& folder, std::initializer_list<std:
 }
 
 std::vector<fs::path> cloudsIn(const fs::path& folder) {
-  std::vector<fs::path> clouds = filesIn(folder, {".pcd", ".ply", ".bin", ".las", ".laz", ".xyz", ".xy", ".pts"});
+  std::vector<fs::path> clouds =
+      filesIn(folder, {".pcd", ".ply", ".bin", ".las", ".laz", ".e57", ".xyz", ".xy", ".pts"});
   return clouds.empty() ? filesIn(folder, {".txt", ".csv"}) : clouds;
 }
 

@@ -39,6 +39,35 @@ double periodAt(const Sequence& sequence, std::size_t scan) {
 }  // namespace
 
 Sequence::Sequence(const fs::path& folder, SequenceOptions options) : options_(std::move(options)) {
+  std::error_code ignored;
+  const bool is_file = fs::is_regular_file(folder, ignored);
+  const bool looks_recorded = is_file || detail::isPresent(folder / "metadata.yaml");
+  if (looks_recorded) recording_ = detail::openRecording(folder, options_.topics);
+  if (!recording_ && !is_file) listFolder(folder);
+  if (!entries_.empty()) {
+    if (!options_.topics.scans.empty()) throw FileError(folder, "it is not a bag, and has no topics");
+    return;
+  }
+  if (!looks_recorded) recording_ = detail::openRecording(folder, options_.topics);  // A crash leaves no metadata.yaml.
+  if (!recording_) {
+    if (looks_recorded) detail::refuseForeign(folder);
+    throw FileError(
+        folder,
+        is_file
+            ? "it is one cloud, not a folder of scans or a bag"
+            : "it holds no scans: no depth.txt or depth/, no velodyne/ or velodyne_points/, and no point cloud files");
+  }
+  notes_ = recording_->notes;
+  for (std::size_t i = 0; i < recording_->size; ++i)
+    entries_.push_back(
+        {folder, {}, recording_->times.empty() ? kAssumedPeriod * static_cast<double>(i) : recording_->times[i]});
+}
+
+std::string Sequence::name(std::size_t i) const {
+  return path(i).string() + (recording_ ? "[" + std::to_string(i) + "]" : "");
+}
+
+void Sequence::listFolder(const fs::path& folder) {
   if (detail::isPresent(folder / "depth.txt")) {
     listDepthPictures(folder);
   } else if (detail::isPresent(folder / "velodyne")) {
@@ -50,10 +79,6 @@ Sequence::Sequence(const fs::path& folder, SequenceOptions options) : options_(s
     listClouds(folder, detail::firstPresent(folder, {"times.txt", "timestamps.txt"}));
     if (entries_.empty() && detail::isPresent(folder / "depth")) listPictureFolders(folder);
   }
-  if (entries_.empty())
-    throw FileError(
-        folder,
-        "it holds no scans: no depth.txt or depth/, no velodyne/ or velodyne_points/, and no point cloud files");
 }
 
 /// Each depth picture takes the colour picture nearest in time, if that is within a frame of a 30 Hz camera.
@@ -146,7 +171,7 @@ void Sequence::listClouds(const fs::path& folder, const fs::path& times) {
 }
 
 void Sequence::addPictures(const fs::path& folder) {
-  projection_ = detail::parseFile(folder / "calib.txt", detail::parseProjection);
+  if (const auto found = detail::parseFile(folder / "calib.txt", detail::parseProjection)) projection_.emplace(*found);
   if (!projection_) {
     notes_.emplace_back("calib.txt lacks P2 or Tr, so the scans get no colour from image_2");
     return;
@@ -195,7 +220,7 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
       throw FileError(entry.points, error.what());
     }
   } else {
-    memory->file = readColumns(entry.points, options_.columns);
+    memory->file = recording_ ? recording_->read(i) : readColumns(entry.points, options_.columns);
     loaded.frame.cloud = memory->file.view(options_.fields);
     memory->times = detail::sweepTimes(memory->file, entry.time, periodAt(*this, i));
     if (!memory->times.empty()) loaded.frame.point_times = Column::of(memory->times.data());

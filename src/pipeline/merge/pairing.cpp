@@ -17,10 +17,28 @@ constexpr double kUsefulOverlap = 0.25;
 
 using Pairs = std::set<std::pair<std::size_t, std::size_t>>;
 
+/// For each scan, the other usable ones, the nearest first.
+std::vector<std::vector<std::size_t>> rankByDistance(const ScanSet& set) {
+  std::vector<std::vector<std::size_t>> partners(set.size());
+  for (std::size_t scan = 0; scan < set.size(); ++scan) {
+    for (std::size_t other = 0; other < set.size(); ++other) {
+      if (other != scan && set[scan].status == Status::Ok && set[other].status == Status::Ok)
+        partners[scan].push_back(other);
+    }
+    const auto distance = [&](std::size_t other) {
+      return (set[other].extent.center - set[scan].extent.center).norm();
+    };
+    std::stable_sort(partners[scan].begin(), partners[scan].end(),
+                     [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); });
+  }
+  return partners;
+}
+
 }  // namespace
 
 std::vector<Link> linkByLooks(ScanSet& set) {
-  const std::vector<std::vector<std::size_t>> partners = rankPartners(set.scans());
+  const std::vector<std::vector<std::size_t>> partners =
+      set.staysNear() ? rankByDistance(set) : rankPartners(set.scans());
   std::vector<Link> links;
   Groups groups(set.size());
   Pairs tried;

@@ -5,7 +5,8 @@
 // Which pairs are worth a registration. Their number grows with the scans', not with its square.
 namespace mcreg::detail {
 
-/// Aligns, from no guess, each scan with those that look most like it; then with further ones, as long as they belong
+/// Aligns, from no guess, each scan with those that look most like it, or that lie nearest if the scans are
+/// about in place; then with further ones, as long as they belong
 /// to another group.
 std::vector<Link> linkByLooks(ScanSet& set);
 

@@ -24,6 +24,7 @@ class ScanSet {
   ScanPair pair(std::size_t source, std::size_t target) const;
 
   const std::vector<std::string>& commonChannels() const { return common_channels_; }
+  bool staysNear() const { return options_.reach == Reach::Near; }
   double voxel() const { return voxel_; }
   double radius() const { return radius_; }  ///< Of a typical scan.
 
