@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the packages that are missing, on Debian and Ubuntu. Elsewhere it lists what is needed.
-#   cmake/install-deps.sh [command | slam | build | test | lint | fuzz | arm | docs | roots]...     default: build
+#   cmake/install-deps.sh [command | slam | python | build | test | lint | fuzz | arm | docs | roots]...     default: build
 set -euo pipefail
 
 command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev liblzf-dev
@@ -12,8 +12,10 @@ for group in "${@:-build}"; do
   case $group in
     command) packages+=("${command[@]}") ;;
     slam) packages+=("${slam[@]}") ;;
+    python) packages+=("${slam[@]}" python3-dev python3-venv) ;;
     build) packages+=("${build[@]}") ;;
-    test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev libsensor-msgs-dev git dpkg-dev file) ;;
+    test) packages+=("${build[@]}" libgtest-dev libgmock-dev libbenchmark-dev libnanoflann-dev libsensor-msgs-dev git dpkg-dev file
+      python3-dev python3-venv iproute2) ;;
     lint) packages+=(clang-format clang-tidy libomp-dev shellcheck eslint node-typescript chromium) ;;
     fuzz) packages+=("${build[@]}" clang libclang-rt-dev libomp-dev libgtest-dev libgmock-dev) ;;
     arm) packages+=(g++-aarch64-linux-gnu qemu-user googletest libeigen3-dev libhwy-dev) ;;

@@ -7,5 +7,5 @@ cores=$(getconf _NPROCESSORS_ONLN)
 cmake/install-deps.sh test
 cmake -B build -G Ninja -DMCREG_BUILD_TESTS=ON -DMCREG_UNITY=OFF "$@"
 cmake --build build --parallel "$cores"
-cd build
-ctest --parallel "$cores" --output-on-failure
+(cd build && ctest --parallel "$cores" --output-on-failure)
+test/python/run.sh

@@ -1,0 +1,141 @@
+// Files, messages, and the hook through which Python's readers serve the library and the command.
+#include <mcreg/io/sequence.h>
+
+#include "bindings/clouds.h"
+#include "cli/cloud_pair.h"
+#include "io/clouds/formats.h"
+#include "io/clouds/messages.h"
+
+namespace mcreg::python {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Runs Python from any thread. A ValueError is the reader's word on the file.
+template <typename Call>
+auto askPython(const fs::path& path, const Call& call) {
+  const nb::gil_scoped_acquire held;
+  try {
+    return call();
+  } catch (const nb::python_error& error) {
+    if (error.matches(PyExc_ValueError)) throw io::FileError(path, nb::str(error.value()).c_str());
+    throw;
+  }
+}
+
+std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topics& topics) {
+  return askPython(path, [&]() -> std::optional<io::Recording> {
+    const nb::object opened = nb::module_::import_("mcreg._formats")
+                                  .attr("open_recording")(path, toText(topics.scans), toText(topics.wheels));
+    if (opened.is_none()) return std::nullopt;
+    const std::shared_ptr<nb::object> read(new nb::object(opened.attr("read")), [](nb::object* function) {
+      const nb::gil_scoped_acquire held;
+      delete function;
+    });
+    io::Recording recording;
+    recording.size = nb::cast<std::size_t>(opened.attr("size"));
+    recording.times = nb::cast<std::vector<double>>(opened.attr("times"));
+    recording.read = [read, path](std::size_t i) {
+      return askPython(path, [&] { return std::move(nb::cast<io::CloudFile&>((*read)(i))); });
+    };
+    recording.wheels = nb::cast<decltype(recording.wheels)>(opened.attr("wheels"));
+    recording.notes = nb::cast<std::vector<std::string>>(opened.attr("notes"));
+    return recording;
+  });
+}
+
+/// With every field that is not position, colour or intensity as a further channel, in its own type.
+nb::dict cloudOfFile(const io::CloudFile& file) {
+  const CloudView view = file.view();
+  nb::dict cloud = toCloud(view, file.pointTimes());
+  for (const io::Field& field : file.fields) {
+    const std::string meaning = io::detail::meaningOf(field.name);
+    const bool shown = meaning.size() == 1 || meaning == "intensity" || cloud.contains("rgb");
+    if (field.count == 0 || field.name == "_" ||
+        (shown && io::detail::isUsedMeaning(meaning) && &field == io::detail::findField(file, meaning)))
+      continue;
+    std::vector<Column> columns(field.count);
+    for (std::size_t k = 0; k < field.count; ++k) columns[k] = io::detail::columnOf(file, field, k);
+    cloud["channels"][toText(field.name)] = toColumns(columns, file.size(), true, field.type);
+  }
+  return cloud;
+}
+
+io::CloudFile readFile(const fs::path& path, const std::vector<std::string>& columns) {
+  return withoutGil([&] { return io::sampleSurface(io::detail::readAnyCloud(path, columns)); });
+}
+
+io::CloudFile fromPoints(const FieldTuples& fields, std::size_t width, std::size_t height, std::size_t point_step,
+                         std::size_t row_step, bool big_endian, nb::handle data) {
+  const Buffer buffer(data, PyBUF_SIMPLE);
+  io::detail::CloudMessage message{{}, width, height, point_step, row_step, big_endian, buffer.data(), buffer.bytes()};
+  for (const auto& [name, offset, datatype, count] : fields) message.addField(name, offset, datatype, count);
+  return withoutGil([&] { return io::detail::cloudOf(message); });
+}
+
+io::Sequence openSequence(const fs::path& path, const std::string& topic,
+                          const std::optional<std::vector<double>>& intrinsics, double max_depth,
+                          const std::vector<std::string>& fields) {
+  io::SequenceOptions options{std::nullopt, max_depth, fields};
+  options.topics.scans = topic;
+  if (const auto& v = intrinsics) {
+    if (v->size() != 4 && v->size() != 5)
+      throw std::invalid_argument("intrinsics must be fx, fy, cx, cy and perhaps the depth's units in a metre");
+    options.camera = {(*v)[0], (*v)[1], (*v)[2], (*v)[3], v->size() == 5 ? (*v)[4] : io::Camera().depth_units};
+    options.depth_units_assumed = v->size() == 4;
+  }
+  return withoutGil([&] { return io::Sequence(path, options); });
+}
+
+}  // namespace
+
+void bindFiles(nb::module_& module) {
+  io::setReader(readWithPython);
+
+  nb::class_<io::CloudFile>(module, "File")
+      .def_static("read", readFile)
+      .def_static("from_points", fromPoints)
+      .def_static("from_beams",
+                  [](double angle_min, double angle_increment, double time_increment, double range_min,
+                     double range_max, std::vector<float> ranges, std::vector<float> intensities) {
+                    return io::detail::cloudOf({angle_min, angle_increment, time_increment, range_min, range_max,
+                                                std::move(ranges), std::move(intensities)});
+                  })
+      .def_static("from_las",
+                  [](nb::handle bytes) {
+                    const Buffer buffer(bytes, PyBUF_SIMPLE);
+                    return withoutGil([&] {
+                      return io::detail::parseLas({reinterpret_cast<const char*>(buffer.data()), buffer.bytes()});
+                    });
+                  })
+      .def("label",
+           [](io::CloudFile& file, const std::string& format, nb::handle viewpoint) {
+             file.format = format, file.viewpoint = *toPose(viewpoint, "the scan's pose");
+           })
+      .def("notes", [](const io::CloudFile& file) { return toTexts(file.notes); })
+      .def("cloud", cloudOfFile)
+      .def(
+          "write",
+          [](const io::CloudFile& file, const fs::path& path, nb::handle transform) {
+            const std::optional<Eigen::Matrix4d> pose = toPose(transform, "transform");
+            withoutGil([&] {
+              io::writeFiles({pose ? io::encodeCloud(path, cli::aligned(file, *pose)) : io::encodeCloud(path, file)});
+            });
+          },
+          nb::arg(), nb::arg().none());
+
+  nb::class_<io::Sequence>(module, "Sequence")
+      .def_static("open", openSequence, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def("size", &io::Sequence::size)
+      .def("notes", [](const io::Sequence& sequence) { return toTexts(sequence.notes()); })
+      .def("read", [](const io::Sequence& sequence, std::size_t i) {
+        const io::Sequence::Loaded scan = withoutGil([&] { return sequence.read(i); });
+        nb::dict cloud = toCloud(scan.frame.cloud, scan.frame.point_times);
+        cloud["time"] = scan.frame.time;
+        return cloud;
+      });
+
+  module.def("write_text", [](const fs::path& path, const std::string& text) { io::writeFiles({{path, text}}); });
+}
+
+}  // namespace mcreg::python

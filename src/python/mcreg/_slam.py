@@ -1,0 +1,135 @@
+"""Odometry, SLAM, and finding a run in a map."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from . import _core, _messages
+from ._arrays import Array, numbers
+from ._cloud import Cloud, CloudLike, lend
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._options import OdometryOptions, SlamOptions
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Where the sensor was for one scan."""
+
+    pose: Array
+    """4 x 4: sensor into world, which is the first scan's frame."""
+    covariance: Array = field(repr=False)
+    """As in Result, with the drift since the start."""
+    trusted: bool
+    """If not, the step from the scan before may be wrong; the pose is the best guess."""
+    status: str
+    message: str
+    keyframe: bool
+    """The scan became part of the map."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drivability:
+    """A grid for a path planner, in the levelled frame of the first scan."""
+
+    cells: Array
+    """By y, then x: 0 unknown, 1 free, 2 free under an overhang, 3 blocked."""
+    resolution: float
+    origin: tuple[float, float]
+    """The corner with the least x and y."""
+
+
+class _Estimator:
+    def __init__(self, tracking: _core._Tracking) -> None:
+        self._tracking = tracking
+        self._lock = threading.Lock()  # Calls release the GIL.
+
+    def add(
+        self,
+        cloud: CloudLike,
+        time: float | None = None,
+        *,
+        wheel_motion: ArrayLike | None = None,
+        wheel_covariance: ArrayLike | None = None,
+        attitude: ArrayLike | None = None,
+        attitude_sigma: float = 0.01,
+        angular_rate: ArrayLike | None = None,
+    ) -> Estimate:
+        """Takes the next scan, in the sensor's frame.
+
+        `time` is in seconds: by default the cloud's own, or else a tenth of a second after the last. `wheel_motion` is
+        the sensor's pose in its frame at the scan before, `attitude` its roll and pitch against gravity, and
+        `angular_rate` a gyroscope's reading; angles are in radians.
+        """
+        if time is None:
+            time = (
+                _messages.seconds(cloud) if _messages.is_scan(cloud) else cloud.time if isinstance(cloud, Cloud) else 0
+            )
+        stamp, sigma = float(numbers(time or 0, "time", ())), float(numbers(attitude_sigma, "attitude_sigma", ()))
+        lent = lend(cloud)
+        with self._lock:
+            return Estimate(
+                *self._tracking.add(lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate)
+            )
+
+
+class Odometry(_Estimator):
+    """A pose for each scan, from the scans before it. Time and memory for a scan do not grow."""
+
+    def __init__(self, **options: Unpack[OdometryOptions]) -> None:
+        self._odometry = _core.Odometry(options)
+        super().__init__(self._odometry)
+
+    def map(self) -> Cloud:
+        """The local map, in the world's frame."""
+        with self._lock:
+            return Cloud(**self._odometry.map())
+
+
+class Slam(_Estimator):
+    """Odometry, loop closures and maps. Give `drivability=False` unless z is roughly up."""
+
+    def __init__(self, **options: Unpack[SlamOptions]) -> None:
+        self._slam = _core.Slam(options)
+        super().__init__(self._slam)
+
+    def optimize(self) -> None:
+        """Optimizes the graph; call it once at the end."""
+        with self._lock:
+            self._slam.optimize()
+
+    def poses(self) -> Array:
+        """N x 4 x 4: of every scan so far, as the map now stands."""
+        with self._lock:
+            return self._slam.poses()
+
+    def map(self) -> Cloud:
+        """The keyframes' points, in the world's frame."""
+        with self._lock:
+            return Cloud(**self._slam.map())
+
+    def g2o(self) -> str:
+        """The pose graph, as the text of a g2o file."""
+        with self._lock:
+            return self._slam.g2o()
+
+    def drivability(self) -> Drivability:
+        """Where a vehicle can go; for a 2-D laser, its occupancy grid."""
+        with self._lock:
+            return Drivability(*self._slam.drivability())
+
+
+class Localizer(_Estimator):
+    """Finds a run in a map from before, wherever it starts, and follows it there.
+
+    Trusted poses are in the map's frame; until the run is found, they are in the first scan's.
+    """
+
+    def __init__(self, map: CloudLike, **options: Unpack[OdometryOptions]) -> None:
+        super().__init__(_core.Localizer(lend(map), options))
