@@ -27,7 +27,7 @@ function(mcreg_add_docs_test name)
       endif()
     endwhile()
   endforeach()
-  file(GENERATE OUTPUT ${name}.cpp CONTENT "${includes}${code}int main() {
+  file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp CONTENT "${includes}${code}int main() {
 source = mcreg::io::loadPointCloud<pcl::PointXYZRGB>(\"source.pcd\");
 target = mcreg::io::loadPointCloud<pcl::PointXYZRGB>(\"target.pcd\");
 ${calls}}\n")
@@ -88,6 +88,6 @@ add_library(headers OBJECT EXCLUDE_FROM_ALL)
 target_link_libraries(headers PRIVATE mcreg::mcreg)
 target_compile_options(headers PRIVATE -O0)
 foreach(header ${public_headers})
-  file(GENERATE OUTPUT headers/${header}.cpp CONTENT "#include <${header}>\n")
+  file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/headers/${header}.cpp CONTENT "#include <${header}>\n")
   target_sources(headers PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/headers/${header}.cpp)
 endforeach()
