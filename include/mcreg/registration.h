@@ -127,12 +127,16 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   /// The same.
   double getTransformationProbability() const { return result_.overlap; }
 
-  /// @cond Not part of the public interface. Eigen 3.3's operator new, in the base class, aligns too little for a
-  /// Result.
+#if !EIGEN_VERSION_AT_LEAST(3, 3, 90)
+  /// @cond Eigen 3.3 gives the base class an operator new that aligns too little for a Result.
   static void* operator new(std::size_t size) { return ::operator new (size, std::align_val_t{alignof(Result)}); }
+  static void* operator new(std::size_t size, const std::nothrow_t& tag) noexcept {
+    return ::operator new (size, std::align_val_t{alignof(Result)}, tag);
+  }
   static void* operator new(std::size_t /*size*/, void* place) { return place; }
   static void operator delete(void* memory) { ::operator delete (memory, std::align_val_t{alignof(Result)}); }
   /// @endcond
+#endif
 
  protected:
   /// @cond Not part of the public interface.
@@ -153,7 +157,7 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   /// @endcond
 
  private:
-  // Hidden, so that pcl::make_shared does not take Eigen's allocator, for the same reason.
+  // Hidden, so that pcl::make_shared does not take Eigen's allocator, which aligns too little for a Result.
   using _custom_allocator_type_trait = void;  // NOLINT(readability-identifier-naming, bugprone-reserved-identifier)
 
   void swapClouds(typename PointCloudSource::ConstPtr source, typename PointCloudTarget::ConstPtr target);

@@ -46,7 +46,7 @@ TEST(Parallel, NestedLoopsVisitEveryIndexOnce) {
 
 TEST(Parallel, AnExceptionReachesTheCallerAndEndsTheLimit) {
   const std::size_t usual = detail::availableThreads();
-  const auto overrun = [] { detail::parallelFor(50, [](std::size_t i) { std::vector<int>(40).at(i); }); };
+  const auto overrun = [] { detail::parallelFor(50, [](std::size_t i) { std::vector<int>(40).at(i) = 1; }); };
   for (const int threads : {1, 3}) {
     EXPECT_THROW(detail::withThreads(threads, overrun), std::out_of_range);
     EXPECT_EQ(detail::availableThreads(), usual);

@@ -2,9 +2,10 @@
 
 #include <mcreg/core/statistics.h>
 
-#include <charconv>
 #include <optional>
 #include <set>
+
+#include "io/text/text.h"
 
 namespace mcreg::io::detail {
 namespace {
@@ -38,9 +39,9 @@ std::vector<double> stampsInNames(const std::vector<std::filesystem::path>& path
   for (const std::filesystem::path& path : paths) {
     const std::string stem = path.stem().string();
     const std::size_t first = stem.find_last_not_of("0123456789.") + 1;
-    double stamp = 0;
-    const auto [end, error] = std::from_chars(stem.data() + first, stem.data() + stem.size(), stamp);
-    if (error != std::errc() || end != stem.data() + stem.size()) return {};
+    const std::optional<double> number = parseNumber(std::string_view(stem).substr(first));
+    if (!number) return {};
+    const double stamp = *number;
     stamps.push_back(stamp), prefixes.insert(stem.substr(0, first));
     dates = dates && ticksOfDate(stamp), fractions = fractions || (first == 0 && stem.find('.') != std::string::npos);
   }

@@ -19,6 +19,7 @@
 #endif
 
 namespace hwy {
+inline namespace fallback {  // A program may hold the real Highway too.
 
 inline std::vector<std::int64_t> SupportedAndGeneratedTargets() {
 #ifdef MCREG_FALLBACK_HAS_AVX2
@@ -42,4 +43,5 @@ inline const char* TargetName(std::int64_t target) { return target == HWY_AVX2 ?
 
 [[gnu::always_inline]] inline std::size_t PopCount(std::uint64_t bits) { return __builtin_popcountll(bits); }
 
+}  // namespace fallback
 }  // namespace hwy
