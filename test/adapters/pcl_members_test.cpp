@@ -11,16 +11,16 @@
 namespace mcreg::test {
 namespace {
 
-using Point = pcl::PointXYZI;
-using Ours = MCGICP<Point, Point>;
+using Lit = pcl::PointXYZI;
+using Ours = MCGICP<Lit, Lit>;
 using Indices = pcl::IndicesPtr::element_type;
 
 class PclMembers : public testing::Test {
  protected:
   PclMembers() { ours_.setInputSource(source_), ours_.setInputTarget(target_); }
 
-  pcl::PointCloud<Point>::Ptr source_ = toPcl<Point>(streetPair().source), target_ = toPcl<Point>(streetPair().target);
-  pcl::PointCloud<Point> output_;
+  pcl::PointCloud<Lit>::Ptr source_ = toPcl<Lit>(streetPair().source), target_ = toPcl<Lit>(streetPair().target);
+  pcl::PointCloud<Lit> output_;
   Ours ours_;
 };
 
@@ -58,7 +58,7 @@ TEST_F(PclMembers, TheOthersAreHonoured) {
   const double all = ours_.getFitnessScore(1.0, false), part = ours_.getFitnessScore(1.0, true);
   EXPECT_NE(all, part);
   ours_.setIndices(pcl::IndicesPtr());
-  ours_.setInputSource(pcl::PointCloud<Point>(*source_, *half).makeShared());
+  ours_.setInputSource(pcl::PointCloud<Lit>(*source_, *half).makeShared());
   EXPECT_EQ(ours_.getFitnessScore(1.0), part);
 }
 
@@ -66,7 +66,7 @@ TEST_F(PclMembers, TheArithmeticIsPcls) {
   const Vector6d x = (Vector6d() << 1, 2, 3, 0.3, -0.5, 1.1).finished();
   Eigen::Matrix4f mine, theirs;
   Ours::convertTransform(x, mine);
-  pcl::NormalDistributionsTransform<Point, Point>::convertTransform(x, theirs);
+  pcl::NormalDistributionsTransform<Lit, Lit>::convertTransform(x, theirs);
   EXPECT_TRUE(mine.isApprox(theirs, 1e-6F));
 
   // The derivative of tr(R m), by central differences.
