@@ -11,8 +11,7 @@ function(mcreg_add_tests name)
   target_compile_options(mcreg_${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # Their own code need not be fast.
   target_include_directories(mcreg_${name}_tests PRIVATE .)
   target_link_libraries(mcreg_${name}_tests PRIVATE ${ARG_LIBRARIES} mcreg_simulator GTest::gmock_main)
-  # ctest runs a test on each core, where threads that spin while they wait would slow each other down.
-  gtest_discover_tests(mcreg_${name}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+  gtest_discover_tests(mcreg_${name}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 endfunction()
 
 # A test that building `target` fails with a message.
@@ -35,7 +34,6 @@ if(uses_highway AND NOT BUILD_SHARED_LIBS AND NOT MCREG_UNITY)
   add_dependencies(mcreg_fallback_tests mcreg_core_tests)
   add_test(NAME Fallback.PassesTheTestsOfKernelsAndMethods
            COMMAND mcreg_fallback_tests --gtest_filter=Kernels/*:Fallback*:Mcgicp*:Ccndt*:Gsicp*)
-  set_tests_properties(Fallback.PassesTheTestsOfKernelsAndMethods PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endif()
 
 if(MCREG_BUILD_IO)

@@ -35,7 +35,7 @@ ${calls}}\n")
   target_link_libraries(${name} PRIVATE mcreg::mcreg mcreg::io mcreg::slam)
   target_compile_options(${name} PRIVATE -O0)
   add_test(NAME Docs.${name} COMMAND ${CMAKE_COMMAND} -E chdir room $<TARGET_FILE:${name}>)
-  set_tests_properties(Docs.${name} PROPERTIES FIXTURES_REQUIRED scenes ENVIRONMENT OMP_WAIT_POLICY=passive)
+  set_tests_properties(Docs.${name} PROPERTIES FIXTURES_REQUIRED scenes)
 endfunction()
 
 # mcreg_add_example_tests(prefix): runs the five examples, whose targets are <prefix>_mcgicp and so on.
@@ -46,7 +46,7 @@ function(mcreg_add_example_tests prefix)
   add_test(NAME ${prefix}.gsicp COMMAND ${prefix}_gsicp street/source.pcd street/target.pcd)
   set_tests_properties(${prefix}.mcgicp ${prefix}.color_gicp ${prefix}.ccndt ${prefix}.gsicp PROPERTIES FIXTURES_REQUIRED scenes)
   add_test(NAME ${prefix}.slam COMMAND ${prefix}_slam)
-  set_tests_properties(${prefix}.slam PROPERTIES PASS_REGULAR_EXPRESSION "simulated path: 0\\.0" ENVIRONMENT OMP_WAIT_POLICY=passive)
+  set_tests_properties(${prefix}.slam PROPERTIES PASS_REGULAR_EXPRESSION "simulated path: 0\\.0")
 endfunction()
 
 foreach(scene room street)

@@ -18,5 +18,4 @@ cmake/install-deps.sh test fuzz
 CXX=clang++ cmake -B build/sanitize -G Ninja -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only" \
   -DMCREG_SANITIZE=address,undefined -DMCREG_BUILD_TESTS=ON -DMCREG_BUILD_IO="$io" -DMCREG_BUILD_{PCL,SLAM,COMMAND,EXAMPLES}="$rest"
 cmake --build build/sanitize --parallel "$cores" --target "$target"
-export LSAN_OPTIONS=suppressions=$PWD/test/leaks.supp
 [ "$target" != all ] || (cd build/sanitize && ctest --parallel "$cores" --output-on-failure)

@@ -1,102 +1,57 @@
 #include <mcreg/core/parallel.h>
 
-#include "core/checkpoint.h"
+#include <utility>
 
-const mcreg::detail::Checkpoint*& mcreg::detail::Checkpoint::innermost() {
-  thread_local const Checkpoint* checkpoint = nullptr;
-  return checkpoint;
-}
+#include "core/checkpoint.h"
+#include "core/thread_pool.h"
 
 #ifdef _OPENMP
 #include <omp.h>
 #include <pthread.h>
-
-#include <atomic>
-#include <exception>
-#include <utility>
+#endif
 
 namespace mcreg::detail {
 namespace {
 
-thread_local int thread_limit = 0;
+#ifdef _OPENMP
+/// What the user has told OpenMP. Inside a region of theirs, the cores are taken.
+std::size_t defaultThreads() { return omp_in_parallel() != 0 ? 1 : omp_get_max_threads(); }
 
-// The child of a fork has none of the threads that GCC's runtime keeps for its next team, and would wait for them for
-// ever. So they are ended before a fork, and both processes start new ones. LLVM's runtime sees to this itself.
+// Ceres's sparse solver uses OpenMP. The child of a fork has none of the threads that GCC's runtime keeps for its next
+// team, and would wait for them for ever; so they are ended before. LLVM's runtime sees to this itself.
 #ifndef KMP_VERSION_MAJOR
-[[maybe_unused]] const int kForkHandler =
+[[maybe_unused]] const int kEndTeamAtFork =
     pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 #endif
-
-/// An exception may not leave an OpenMP construct, so the first is kept until after it. No job starts after that.
-class FirstFailure {
- public:
-  template <typename Job>
-  void guard(const Job& job) {
-    try {
-      if (!failed_) job();
-    } catch (...) {
-      if (!failed_.exchange(true)) failure_ = std::current_exception();
-    }
-  }
-
-  void rethrow() const {
-    if (failure_) std::rethrow_exception(failure_);
-  }
-
- private:
-  std::exception_ptr failure_;
-  std::atomic<bool> failed_{false};
-};
-
-void shareWithTeam(std::size_t count, const std::function<void(std::size_t)>& task) {
-  FirstFailure failure;
-#pragma omp taskloop default(shared) num_tasks(std::min(count, 8 * availableThreads()))
-  for (std::size_t i = 0; i < count; ++i) failure.guard([&] { task(i); });
-  failure.rethrow();
-}
+#else
+std::size_t defaultThreads() { return 1; }
+#endif
 
 }  // namespace
 
+const Checkpoint*& Checkpoint::innermost() {
+  thread_local const Checkpoint* checkpoint = nullptr;
+  return checkpoint;
+}
+
+std::size_t availableThreads() { return Team::current() != nullptr ? Team::current()->size : defaultThreads(); }
+
 void withThreads(int threads, const std::function<void()>& job) {
-  const int outer_limit = std::exchange(thread_limit, threads > 0 ? threads : thread_limit);
-  FirstFailure failure;
-  if (omp_in_parallel() != 0 || availableThreads() == 1) {
-    failure.guard(job);
-  } else {
-#pragma omp parallel default(shared) num_threads(availableThreads())
-#pragma omp master
-    failure.guard(job);
-  }
-  thread_limit = outer_limit;
-  failure.rethrow();
-}
-
-std::size_t availableThreads() {
-  if (omp_in_parallel() == 0) return thread_limit > 0 ? thread_limit : omp_get_max_threads();
-  return thread_limit > 0 ? std::min(thread_limit, omp_get_num_threads()) : omp_get_num_threads();
+  const std::size_t wanted = threads > 0 ? static_cast<std::size_t>(threads) : availableThreads();
+  if (Team::current() != nullptr && wanted >= Team::current()->size) return job();
+  Team team{wanted};
+  struct Restore {
+    Team* outer;
+    ~Restore() { Team::current() = outer; }
+  } const restore{std::exchange(Team::current(), &team)};
+  job();
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
   Checkpoint::pass();
-  if (count > 1 && availableThreads() > 1) return withThreads(0, [&] { shareWithTeam(count, task); });
+  if (count > 1 && availableThreads() > 1)
+    return withThreads(0, [&] { ThreadPool::shared().run(*Team::current(), count, task); });
   for (std::size_t i = 0; i < count; ++i) task(i);
 }
 
 }  // namespace mcreg::detail
-
-#else
-
-namespace mcreg::detail {
-
-void withThreads(int /*threads*/, const std::function<void()>& job) { job(); }
-
-std::size_t availableThreads() { return 1; }
-
-void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
-  Checkpoint::pass();
-  for (std::size_t i = 0; i < count; ++i) task(i);
-}
-
-}  // namespace mcreg::detail
-
-#endif

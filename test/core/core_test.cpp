@@ -3,6 +3,7 @@
 #include <mcreg/core/result.h>
 
 #include <atomic>
+#include <condition_variable>
 #include <thread>
 
 #include "support/clouds.h"
@@ -42,6 +43,29 @@ TEST(Parallel, NestedLoopsVisitEveryIndexOnce) {
   const auto visitRow = [&](std::size_t i) { detail::parallelFor(100, [&](std::size_t j) { ++visits[100 * i + j]; }); };
   detail::withThreads(3, [&] { detail::parallelFor(7, visitRow); });
   EXPECT_EQ(std::count(visits.begin(), visits.end(), 1), 700);
+}
+
+TEST(Parallel, ATeamHasExactlyItsThreadsWhileOthersUseThePoolToo) {
+  const auto useThree = [](int& most) {
+    std::mutex mutex;
+    std::condition_variable changed;
+    int inside = 0;
+    detail::withThreads(3, [&] {
+      detail::parallelFor(30, [&](std::size_t /*task*/) {
+        std::unique_lock lock(mutex);
+        most = std::max(most, ++inside), changed.notify_all();
+        changed.wait_for(lock, std::chrono::seconds(2), [&] { return most >= 3; });
+        lock.unlock(), std::this_thread::yield(), lock.lock();
+        --inside;
+      });
+    });
+  };
+  detail::withThreads(8, [] { detail::parallelFor(2, [](std::size_t /*task*/) {}); });  // More than both need.
+  int first = 0, second = 0;
+  std::thread other(useThree, std::ref(second));
+  useThree(first);
+  other.join();
+  EXPECT_EQ(std::pair(first, second), std::pair(3, 3));
 }
 
 TEST(Parallel, AnExceptionReachesTheCallerAndEndsTheLimit) {

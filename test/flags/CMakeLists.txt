@@ -13,7 +13,6 @@ mcreg_add_caller(wide flags_test.cpp -DEIGEN_MAX_ALIGN_BYTES=64 -DEIGEN_MAX_STAT
 foreach(name native wide)
   set_target_properties(mcreg_${name}_caller PROPERTIES EXCLUDE_FROM_ALL OFF)
   add_test(NAME Flags.${name} COMMAND mcreg_${name}_caller)
-  set_tests_properties(Flags.${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endforeach()
 
 mcreg_add_caller(unaligned refused.cpp -DEIGEN_DONT_ALIGN)
