@@ -19,7 +19,7 @@ struct Team {
 };
 
 /// Threads that join whatever loop has tasks left. A loop's own thread starts at once, and waits only for tasks that
-/// others have taken. OpenMP's team must gather instead, which on a busy machine makes two threads slower than one.
+/// others have taken. OpenMP's team must gather instead, which on a busy machine can make two threads slower than one.
 class ThreadPool {
  public:
   /// The process's. The child of a fork gets a new one.

@@ -24,8 +24,8 @@ double chooseVoxel(const Extent& source, const Extent& target, const Options& op
 
 /// Calls the user's code, which may be compiled for a wider alignment than ours.
 void show(const Review& review, const Eigen::Matrix4d& pose, std::vector<Match>& matches) {
-  alignas(kMatrixAlignment) const Eigen::Matrix4d aligned =
-      pose;  // NOLINT(performance-unnecessary-copy-initialization)
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
+  alignas(kMatrixAlignment) const Eigen::Matrix4d aligned = pose;
   review(aligned, matches);
 }
 

@@ -86,8 +86,8 @@ TEST_F(PclMembers, TheArithmeticIsPcls) {
 }
 
 TEST_F(PclMembers, SharedPointersAreAlignedForTheResult) {
-  std::vector<Ours::Ptr> all;
-  for (int i = 0; i < 8; ++i) all.push_back(i % 2 == 0 ? Ours::Ptr(new Ours) : pcl::make_shared<Ours>());
+  std::vector<Ours::Ptr> all(8);
+  for (int i = 0; i < 8; ++i) all[i] = i % 2 == 0 ? Ours::Ptr(new Ours) : pcl::make_shared<Ours>();
   for (const Ours::Ptr& one : all) EXPECT_EQ(reinterpret_cast<std::uintptr_t>(one.get()) % alignof(Result), 0U);
 }
 
