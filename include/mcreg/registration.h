@@ -128,7 +128,8 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   double getTransformationProbability() const { return result_.overlap; }
 
 #if !EIGEN_VERSION_AT_LEAST(3, 3, 90)
-  /// @cond Eigen 3.3 gives the base class an operator new that aligns too little for a Result.
+  /// @cond
+  // Eigen 3.3 gives the base class an operator new that aligns too little for a Result.
   static void* operator new(std::size_t size) { return ::operator new (size, std::align_val_t{alignof(Result)}); }
   static void* operator new(std::size_t size, const std::nothrow_t& tag) noexcept {
     return ::operator new (size, std::align_val_t{alignof(Result)}, tag);

@@ -25,7 +25,7 @@ for way in "$@"; do
   echo "== $way"
   case $way in
     folder) try folder "$root/src/python" ;;
-    git) try git "mcreg @ git+file://$root#subdirectory=src/python" ;;
+    git) try git "mcreg @ git+file://localhost$root#subdirectory=src/python" ;;
     sdist)
       tools/bin/python -m build --sdist --outdir source "$root/src/python" >/dev/null
       try sdist source/*.tar.gz
