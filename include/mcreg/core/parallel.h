@@ -8,9 +8,9 @@
 
 namespace mcreg::detail {
 
-/// Runs `job` on this thread, while a team stands by for the loops inside it. `threads` counts this one; 0 keeps the
-/// limit as it is. A team must gather to begin and to end, which on a busy machine costs a time slice; a loop inside
-/// waits only for the tasks that others have taken. So a public function forms one team for all of its loops.
+/// Runs `job` on this thread, and lets the loops inside it have `threads` threads, this one included. 0 keeps the limit
+/// as it is, and a call inside another cannot raise it. The other threads come from a pool that all calls share; a
+/// loop waits only for the tasks that they have taken.
 void withThreads(int threads, const std::function<void()>& job);
 
 /// The most threads that a loop started here can have.
