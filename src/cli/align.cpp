@@ -42,22 +42,23 @@ void printSummary(const Result& result, const CloudPair& pair) {
 ExitCode runAlign(const Words& words) {
   const Arguments arguments(alignUsage(), words);
   const auto cloud_path = arguments.output("output"), report_path = arguments.output("report");
-  const CloudPair pair(arguments);
-  if (cloud_path && !pair.sourceFile().las)
+  CloudPair pair(arguments);
+  if (cloud_path && !pair.sourceIsLas())
     io::encodeCloud(*cloud_path, {});  // Refuses a wrong ending before the work is done.
   const Method method = pair.options().method;
   const Result result = pair.align(method);
 
   std::vector<io::Output> outputs;
-  if (cloud_path) outputs.push_back(io::encodeCloud(*cloud_path, aligned(pair.sourceFile(), result.transform)));
   if (report_path) {
     Report report = pairReport(arguments, pair, result, method);
     report.addChart("Cost at each iteration (it jumps where the scale changes)", {{nameOf(method), result.costs}});
     outputs.push_back(report.encode(*report_path));
   }
+  const Words notes = pair.notes(result, method);
+  if (cloud_path) outputs.push_back(pair.intoAligned(*cloud_path, result.transform));
   io::writeFiles(outputs);
 
-  for (const std::string& note : pair.notes(result, method)) printMessage(note);
+  for (const std::string& note : notes) printMessage(note);
   if (arguments.has("json")) {
     std::cout << dump(toJson(result)) << '\n';
   } else {

@@ -49,10 +49,11 @@ Words without(Words names, const Words& others) {
 
 }  // namespace
 
-io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform) {
-  io::CloudFile moved = io::transformed(source, transform);
-  if (source.faces.empty()) moved.sensor = moved.view().sensor;
-  moved.viewpoint = source.viewpoint;
+io::CloudFile aligned(io::CloudFile source, const Eigen::Matrix4d& transform) {
+  const Eigen::Isometry3d viewpoint = source.viewpoint;
+  io::CloudFile moved = io::transformed(std::move(source), transform);
+  if (moved.faces.empty()) moved.sensor = moved.view().sensor;
+  moved.viewpoint = viewpoint;
   return moved;
 }
 
@@ -93,19 +94,19 @@ CloudPair::CloudPair(const Arguments& arguments)
   options_.source_attitude = attitude(arguments, "source-attitude");
   options_.target_attitude = attitude(arguments, "target-attitude");
   for (int k = 0; k < 2; ++k) {
-    files_[k] = io::readColumns(paths_[k], coordinateColumns(arguments));
+    files_[k] = io::detail::readCompact(paths_[k], coordinateColumns(arguments), options_.channels.names);
     views_[k] = files_[k].view(options_.channels.names);
   }
   for (int k = 0; k < 2; ++k) {
-    if (!files_[k].faces.empty()) {  // Two points to the voxel that the other cloud would get.
+    if (!files_[k].file.faces.empty()) {  // Two points to the voxel that the other cloud would get.
       const double voxel =
           options_.voxel > 0 ? options_.voxel : detail::voxelAcross(detail::measureExtent(views_[1 - k]), 40);
-      surfaces_[k] = io::sampleSurface(files_[k], voxel / 2, options_.channels.names);
+      surfaces_[k] = io::sampleSurface(files_[k].file, voxel / 2, options_.channels.names);
       views_[k] = surfaces_[k].view(options_.channels.names);
     }
     if (ignoresChannels(arguments)) views_[k].channels.clear();
   }
-  for (int k = 0; k < 2; ++k) requireChannels(paths_[k], files_[k], options_.channels.names);
+  for (int k = 0; k < 2; ++k) requireChannels(paths_[k], files_[k].file, options_.channels.names);
 }
 
 Words CloudPair::sharedChannels() const {
@@ -155,7 +156,7 @@ Words CloudPair::notes(const Result& result, Method method) const {
   const bool uses_channels = traits.channels != detail::ChannelUse::None;
   const Words shared = sharedChannels();
   for (int k = 0; k < 2; ++k) {
-    for (const std::string& note : files_[k].notes) notes.push_back(paths_[k] + ": " + note);
+    for (const std::string& note : files_[k].file.notes) notes.push_back(paths_[k] + ": " + note);
     const Words alone = without(detail::channelNames(views_[k]), shared);
     if (uses_channels && options_.channels.names.empty() && !alone.empty()) {
       notes.push_back("only " + paths_[k] + " has " + describeChannels(alone) + ", so it is not used");
@@ -166,6 +167,19 @@ Words CloudPair::notes(const Result& result, Method method) const {
     notes.push_back("not used, being at odds with the shapes, constant or mere noise: " + describeChannels(idle));
   }
   return notes;
+}
+
+io::Output CloudPair::intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform) {
+  const bool stored_las = files_[0].stored_las;
+  io::CloudFile source = stored_las ? io::CloudFile() : std::move(files_[0].file);
+  for (int k = 0; k < 2; ++k) views_[k] = {}, files_[k] = {}, surfaces_[k] = {};
+  if (stored_las && io::detail::lowerCase(path.extension().string()) == ".las") {
+    const auto moved = [&] {
+      return io::detail::movedLas(io::detail::readBytes(paths_[0]), Eigen::Isometry3d(transform));
+    };
+    return {path, io::detail::naming(path, moved)};
+  }
+  return io::encodeCloud(path, aligned(stored_las ? io::readCloud(paths_[0]) : std::move(source), transform));
 }
 
 }  // namespace mcreg::cli

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <mcreg/core/result.h>
-#include <mcreg/io/cloud_file.h>
 
 #include "cli/settings.h"
+#include "io/clouds/compact_cloud.h"
 
 namespace mcreg::cli {
 
@@ -16,7 +16,7 @@ class CloudPair {
   CloudPair& operator=(const CloudPair&) = delete;
 
   const Options& options() const { return options_; }
-  const io::CloudFile& sourceFile() const { return files_[0]; }
+  bool sourceIsLas() const { return files_[0].stored_las || files_[0].file.las; }
   const CloudView& source() const { return views_[0]; }
   const CloudView& target() const { return views_[1]; }
   const Words& paths() const { return paths_; }
@@ -35,6 +35,9 @@ class CloudPair {
   /// What the user should know about how the files were read and used.
   Words notes(const Result& result, Method method) const;
 
+  /// The aligned source as a file. To make room for it, both clouds are given up.
+  io::Output intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform);
+
  private:
   Words sharedChannels() const;
   Options optionsFor(Method method) const;
@@ -42,13 +45,14 @@ class CloudPair {
   Words paths_;
   Options options_;
   std::optional<Eigen::Matrix4d> guess_, reference_;
-  io::CloudFile files_[2], surfaces_[2];  ///< The second, of meshes only.
+  io::detail::CompactCloud files_[2];
+  io::CloudFile surfaces_[2];  ///< Of meshes only.
   CloudView views_[2];
 };
 
 /// The source in the target's frame, for writing. PCL's viewer applies the viewpoint to the points, so it stays as it
 /// was.
-io::CloudFile aligned(const io::CloudFile& source, const Eigen::Matrix4d& transform);
+io::CloudFile aligned(io::CloudFile source, const Eigen::Matrix4d& transform);
 
 /// "colour, intensity" for red, green, blue and intensity.
 std::string describeChannels(Words names);

@@ -10,7 +10,6 @@
 #include "cli/scan_table.h"
 #include "cli/terminal.h"
 #include "core/g2o_information.h"
-#include "io/clouds/formats.h"
 
 namespace mcreg::cli {
 namespace {
@@ -53,27 +52,28 @@ slam::PoseGraph graphOf(const MergeResult& merged, const std::vector<detail::Pos
 
 /// The scans that the operands hold. Those of a file with poses are put in the frame of its first.
 struct Inputs {
-  explicit Inputs(const Arguments& arguments) {
+  Inputs(const Arguments& arguments, const Words& channels) {
     for (const std::string& path : arguments.operands()) {
       const std::optional<io::Recording> recording = io::detail::openRecording(path, {topicOf(arguments), {}});
-      if (!recording) add(path, io::readColumns(path, coordinateColumns(arguments)), detail::Pose::Identity());
+      if (!recording)
+        add(path, io::detail::readCompact(path, coordinateColumns(arguments), channels), detail::Pose::Identity());
       if (recording) addAll(path, *recording);
     }
   }
 
   void addAll(const std::string& path, const io::Recording& recording) {
     for (const std::string& note : recording.notes) printMessage(std::string(path).append(": ").append(note));
-    if (recording.size == 1) return add(path, recording.read(0), detail::Pose::Identity());
+    if (recording.size == 1) return add(path, {recording.read(0)}, detail::Pose::Identity());
     detail::Pose into_first = detail::Pose::Identity();
     for (std::size_t i = 0; i < recording.size; ++i) {
       io::CloudFile scan = recording.read(i);
       if (i == 0) into_first = scan.viewpoint.inverse();
       const detail::Pose start = into_first * scan.viewpoint;
-      add(path + "[" + std::to_string(i) + "]", io::transformed(std::move(scan), into_first.matrix()), start);
+      add(path + "[" + std::to_string(i) + "]", {io::transformed(std::move(scan), into_first.matrix())}, start);
     }
   }
 
-  void add(const std::string& name, io::CloudFile file, const detail::Pose& start) {
+  void add(const std::string& name, io::detail::CompactCloud file, const detail::Pose& start) {
     names.push_back(name), files.push_back(std::move(file)), starts.push_back(start);
   }
 
@@ -83,7 +83,7 @@ struct Inputs {
   }
 
   Words names;
-  std::vector<io::CloudFile> files;
+  std::vector<io::detail::CompactCloud> files;
   std::vector<detail::Pose> starts;  ///< From each scan's own frame to where its points now are.
 };
 
@@ -92,15 +92,16 @@ struct Inputs {
 ExitCode runMerge(const Words& words) {
   const Arguments arguments(mergeUsage(), words);
   Options options = registrationOptions(arguments);
-  Inputs inputs(arguments);
+  Inputs inputs(arguments, options.channels.names);
   if (options.reach == Reach::Automatic && arguments.operands().size() == 1 && inputs.havePoses())
     options.reach = Reach::Near;
   const Words& paths = inputs.names;
   std::vector<CloudView> scans;
-  for (io::CloudFile& file : inputs.files) {
+  for (io::detail::CompactCloud& input : inputs.files) {
+    io::CloudFile& file = input.file;
     const std::string& path = paths[scans.size()];
     file = io::sampleSurface(std::move(file), options.voxel / 2, options.channels.names);
-    scans.push_back(file.view(options.channels.names));
+    scans.push_back(input.view(options.channels.names));
     requireChannels(path, file, options.channels.names);
     if (ignoresChannels(arguments)) scans.back().channels.clear();
     for (const std::string& note : file.notes) printMessage(std::string(path).append(": ").append(note));

@@ -81,6 +81,27 @@ class StagedFile {
   fs::path path_, place_, hidden_;
 };
 
+template <typename Container>
+Container readAs(const fs::path& path, std::size_t limit) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  struct stat status {};
+  if (file.get() < 0 || ::fstat(file.get(), &status) != 0) fail(path, "cannot read");
+  if (S_ISDIR(status.st_mode)) throw FileError(path, "it is a folder, not a file");
+  if (!S_ISREG(status.st_mode)) throw FileError(path, "it is a device or a pipe, not a file");
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (size == 0) throw FileError(path, "the file is empty");
+  if (size > kLargestFile) throw FileError(path, "the file is larger than the limit of 64 GiB");
+
+  Container bytes(std::min(size, limit), 0);
+  for (std::size_t done = 0; done < bytes.size();) {
+    const ssize_t count = ::read(file.get(), bytes.data() + done, bytes.size() - done);
+    if (count < 0 && errno != EINTR) fail(path, "cannot read");
+    if (count == 0) throw FileError(path, "the file shrank while it was read");
+    done += count > 0 ? count : 0;
+  }
+  return bytes;
+}
+
 }  // namespace
 
 void writeFiles(const std::vector<Output>& outputs) {
@@ -102,24 +123,10 @@ void checkWritable(const fs::path& path) {
   if (!isStream(path)) StagedFile(path).write({});
 }
 
-std::string readBytes(const fs::path& path, std::size_t limit) {
-  const Descriptor file(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-  struct stat status {};
-  if (file.get() < 0 || ::fstat(file.get(), &status) != 0) fail(path, "cannot read");
-  if (S_ISDIR(status.st_mode)) throw FileError(path, "it is a folder, not a file");
-  if (!S_ISREG(status.st_mode)) throw FileError(path, "it is a device or a pipe, not a file");
-  const auto size = static_cast<std::size_t>(status.st_size);
-  if (size == 0) throw FileError(path, "the file is empty");
-  if (size > kLargestFile) throw FileError(path, "the file is larger than the limit of 64 GiB");
+std::string readBytes(const fs::path& path, std::size_t limit) { return readAs<std::string>(path, limit); }
 
-  std::string bytes(std::min(size, limit), '\0');
-  for (std::size_t done = 0; done < bytes.size();) {
-    const ssize_t count = ::read(file.get(), bytes.data() + done, bytes.size() - done);
-    if (count < 0 && errno != EINTR) fail(path, "cannot read");
-    if (count == 0) throw FileError(path, "the file shrank while it was read");
-    done += count > 0 ? count : 0;
-  }
-  return bytes;
+std::vector<std::uint8_t> readBuffer(const fs::path& path) {
+  return readAs<std::vector<std::uint8_t>>(path, std::string::npos);
 }
 
 }  // namespace detail

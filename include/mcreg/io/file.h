@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <stdexcept>
 #include <string>
@@ -37,6 +38,9 @@ class FormatError : public std::runtime_error {
 
 /// The first `limit` bytes of a regular file.
 std::string readBytes(const std::filesystem::path& path, std::size_t limit = std::string::npos);
+
+/// All of them, in memory that a cloud can take over.
+std::vector<std::uint8_t> readBuffer(const std::filesystem::path& path);
 
 /// Throws the FileError that writing to `path` would, as far as that can be told beforehand.
 void checkWritable(const std::filesystem::path& path);

@@ -88,42 +88,47 @@ Format recognize(std::string_view head, const std::string& extension) {
   return Format::Text;
 }
 
-CloudFile parseAs(Format format, std::string_view bytes, const std::vector<std::string>& coordinates) {
+CloudFile parseAs(Format format, std::string_view bytes, const std::vector<std::string>& coordinates, Bytes* owner) {
+  std::string decoded;
+  const auto text = [&] { return isPlainText(bytes) ? bytes : std::string_view(decoded = decodeText(bytes)); };
   if (format == Format::Expe) return parseExpe(bytes);
   if (format == Format::Stl) return parseStl(bytes);
-  if (format == Format::Obj) return parseObj(decodeText(bytes));
-  if (format == Format::Las) return parseLas(bytes);
-  if (format == Format::Kitti) return parseKitti(bytes);
-  if (format == Format::Text) return parseTextCloud(decodeText(bytes), coordinates);
+  if (format == Format::Obj) return parseObj(text());
+  if (format == Format::Las) return parseLas(bytes, owner);
+  if (format == Format::Kitti) return parseKitti(bytes, owner);
+  if (format == Format::Text) return parseTextCloud(text(), coordinates);
   const auto parse = format == Format::Pcd ? parsePcd : parsePly;
   const std::string_view head = bytes.substr(0, 16 * kHeadSize);
   const bool binary =
       head.find("DATA binary") != std::string_view::npos || head.find("format binary") != std::string_view::npos;
   const bool plain_start = !bytes.empty() && bytes[0] > 0 && bytes.substr(0, 2).find('\0') == std::string_view::npos;
   if (binary || (plain_start && lowerCase(head).find("ascii") == std::string::npos))
-    return parse(bytes.substr(startsWith(bytes, "\xEF\xBB\xBF") ? 3 : 0));
-  return parse(decodeText(bytes));
+    return parse(bytes.substr(startsWith(bytes, "\xEF\xBB\xBF") ? 3 : 0), owner);
+  return parse(text(), nullptr);
 }
 
 CloudFile parseAnyCloud(std::string_view bytes, const std::string& extension,
-                        const std::vector<std::string>& coordinates) {
-  return checked(parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes, coordinates));
+                        const std::vector<std::string>& coordinates, Bytes* owner) {
+  return checked(parseAs(recognize(bytes.substr(0, kHeadSize), extension), bytes, coordinates, owner));
 }
 
 CloudFile withEnoughPoints(CloudFile cloud) {
-  if (cloud.size() == 0) throw FormatError("it has no points");
-  const std::size_t valid = mcreg::detail::sampleValid(cloud.view(), 4 * mcreg::detail::kLeastPoints).size();
-  if (valid < mcreg::detail::kLeastPoints && !(surfaceArea(cloud) > 0)) {
-    throw FormatError("it has too few points: " + std::to_string(valid) + " of " + std::to_string(cloud.size()) +
-                      " are valid, and " + std::to_string(mcreg::detail::kLeastPoints) + " are needed");
-  }
+  if (cloud.size() == 0 || !(surfaceArea(cloud) > 0)) requireEnoughPoints(cloud.view());
   return cloud;
 }
 
 }  // namespace
 
 CloudFile parseCloud(std::string_view bytes, const std::string& extension) {
-  return withEnoughPoints(parseAnyCloud(bytes, extension, {}));
+  return withEnoughPoints(parseAnyCloud(bytes, extension, {}, nullptr));
+}
+
+void requireEnoughPoints(const CloudView& cloud) {
+  if (cloud.size == 0) throw FormatError("it has no points");
+  const std::size_t valid = mcreg::detail::sampleValid(cloud, 4 * mcreg::detail::kLeastPoints).size();
+  if (valid >= mcreg::detail::kLeastPoints) return;
+  throw FormatError("it has too few points: " + std::to_string(valid) + " of " + std::to_string(cloud.size) +
+                    " are valid, and " + std::to_string(mcreg::detail::kLeastPoints) + " are needed");
 }
 
 CloudFile checked(CloudFile cloud) {
@@ -158,7 +163,8 @@ CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std:
   return naming(path, [&] {
     if (const std::optional<Recording> recording = openRecording(path, {})) return asOneCloud(*recording);
     refuseForeign(path);
-    return parseAnyCloud(readBytes(path), lowerCase(path.extension().string()), coordinates);
+    Bytes bytes = readBuffer(path);
+    return parseAnyCloud(asText(bytes), lowerCase(path.extension().string()), coordinates, &bytes);
   });
 }
 

@@ -14,11 +14,20 @@ using mcreg::detail::valueAt;
 inline constexpr std::size_t kMostPoints = 2'000'000'000;
 inline constexpr std::size_t kMostValues = 8192;  ///< For each point, over all fields.
 
+using Bytes = std::vector<std::uint8_t>;
+inline std::string_view asText(const Bytes& bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+/// A copy of `part` or, given the `owner` that it lies in, that very memory: then a large file is not held twice, and
+/// every view of the owner ends.
+Bytes takeBytes(std::string_view part, Bytes* owner);
+
 // Each parser throws FormatError, and allocates in proportion to the bytes that it is given, not to a header's word.
-CloudFile parsePcd(std::string_view bytes);
-CloudFile parsePly(std::string_view bytes);
-CloudFile parseLas(std::string_view bytes);
-CloudFile parseKitti(std::string_view bytes);
+CloudFile parsePcd(std::string_view bytes, Bytes* owner = nullptr);
+CloudFile parsePly(std::string_view bytes, Bytes* owner = nullptr);
+CloudFile parseLas(std::string_view bytes, Bytes* owner = nullptr);
+CloudFile parseKitti(std::string_view bytes, Bytes* owner = nullptr);
 CloudFile parseExpe(std::string_view bytes);
 /// `coordinates` are as for readColumns(), or none.
 CloudFile parseTextCloud(std::string_view text, const std::vector<std::string>& coordinates = {});
@@ -31,6 +40,9 @@ CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std:
 /// Throws FormatError unless the cloud has coordinates inside its records.
 CloudFile checked(CloudFile cloud);
 
+/// Throws FormatError if there are too few valid points to work with.
+void requireEnoughPoints(const CloudView& cloud);
+
 /// Whether this is a file that one of the parsers above would take.
 bool isOwnFormat(const std::filesystem::path& path);
 /// What the hook of setReader() makes of any other path.
@@ -42,13 +54,15 @@ void refuseForeign(const std::filesystem::path& path);
 
 /// A LAS file as it was read, and how its points have been moved since.
 struct LasOriginal {
-  std::shared_ptr<const std::string> bytes;
+  std::shared_ptr<const Bytes> bytes;
   Eigen::Isometry3d motion = Eigen::Isometry3d::Identity();
 };
 
 std::string formatPcd(const CloudFile& cloud);
 std::string formatPly(const CloudFile& cloud);
 std::string formatLas(const CloudFile& cloud);
+/// A LAS file with its points moved, without decoding the rest of it.
+std::string movedLas(std::string bytes, const Eigen::Isometry3d& motion);
 
 /// "mcreg sensor X Y Z" with a line's end, to follow a header's mark of a comment.
 std::string sensorComment(const Eigen::Vector3d& sensor);
@@ -84,6 +98,8 @@ CloudFile withoutFields(const CloudFile& cloud);
 void packColor(const std::vector<Channel>& color, const Field& field, CloudFile& cloud);
 /// The same cloud with each field in the given type.
 CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types);
+/// Makes room for a point on each line that is left, so that the records are not copied as they grow.
+void reserveRows(const RowReader& row, CloudFile& cloud);
 /// Appends a point from the current row, which holds every value of every field.
 void appendRow(RowReader& row, CloudFile& cloud);
 /// Fails unless `available` bytes hold `points` records.

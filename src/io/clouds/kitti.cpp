@@ -18,7 +18,7 @@ bool isPlausible(float v) { return !std::isfinite(v) || v == 0 || (std::abs(v) >
 
 }  // namespace
 
-CloudFile parseKitti(std::string_view bytes) {
+CloudFile parseKitti(std::string_view bytes, Bytes* owner) {
   const auto is_ring = [](float v) { return v >= 0 && v < 256 && v == std::floor(v); };
   const auto is_zero = [](float v) { return v == 0; };
   // nuScenes adds the ring's number to each point.
@@ -37,7 +37,7 @@ CloudFile parseKitti(std::string_view bytes) {
   cloud.format = with_ring ? "nuScenes .bin" : "KITTI .bin";
   for (std::size_t k = 0; k < width; ++k)
     addField(cloud, std::array{"x", "y", "z", "intensity", "ring"}[k], ScalarType::Float32);
-  cloud.data.assign(bytes.begin(), bytes.end());
+  cloud.data = takeBytes(bytes, owner);
   return cloud;
 }
 

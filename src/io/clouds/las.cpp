@@ -1,5 +1,7 @@
 // Uncompressed LAS 1.0 to 1.4, point formats 0 to 10.
-#include "io/clouds/formats.h"
+#include "io/clouds/las.h"
+
+#include "io/clouds/compact_cloud.h"
 
 namespace mcreg::io::detail {
 namespace {
@@ -31,114 +33,112 @@ std::vector<Field> attributesOf(std::size_t format) {
 
 constexpr std::array kFlagFields = {"return_number", "number_of_returns", "synthetic", "key_point", "withheld"};
 
+constexpr unsigned kWithheld = 4;
+
+/// Synthetic, key point and withheld, from the lowest bit up.
+unsigned flagsOf(const void* record, const LasHeader& header) {
+  const unsigned byte = static_cast<const std::uint8_t*>(record)[15];
+  return header.format >= 6         ? byte
+         : header.minor_version > 0 ? byte >> 5U
+                                    : 0;  // In 1.0, all eight bits are the class.
+}
+
 /// Fills kFlagFields, which end the record, and takes the withheld points out of use. Returns their number.
-std::size_t decodeFlags(const char* records, std::size_t stride, std::size_t format, int minor_version,
-                        CloudFile& cloud) {
+std::size_t decodeFlags(const char* records, const LasHeader& header, CloudFile& cloud) {
   const std::size_t classification = findField(cloud, "classification")->offset;
-  const unsigned width = format < 6 ? 3 : 4, mask = (1U << width) - 1;
+  const unsigned width = header.format < 6 ? 3 : 4, mask = (1U << width) - 1;
   std::size_t withheld = 0;
   for (std::size_t i = 0; i < cloud.size(); ++i) {
-    const unsigned returns = load<std::uint8_t>(records + i * stride + 14),
-                   byte = load<std::uint8_t>(records + i * stride + 15);
-    const unsigned flags = format >= 6         ? byte
-                           : minor_version > 0 ? byte >> 5U
-                                               : 0;  // In 1.0, all eight bits are the class.
+    const char* stored = records + i * header.record_size;
+    const unsigned returns = load<std::uint8_t>(stored + 14), flags = flagsOf(stored, header);
     std::uint8_t* record = &cloud.data[i * cloud.record_size];
-    if (format < 6 && minor_version > 0) record[classification] = byte & 31U;
+    if (header.format < 6 && header.minor_version > 0) record[classification] &= 31U;
     std::uint8_t* out = record + cloud.record_size - kFlagFields.size();
     for (const unsigned value :
          {returns & mask, returns >> width & mask, flags & 1U, flags >> 1U & 1U, flags >> 2U & 1U})
       *out++ = value;
-    if ((flags & 4U) == 0) continue;
+    if ((flags & kWithheld) == 0) continue;
     for (std::size_t k = 0; k < 3; ++k) mcreg::detail::setValue(columnOf(cloud, cloud.fields[k]), i, NAN);
     ++withheld;
   }
   return withheld;
 }
 
+void noteWithheld(std::size_t count, CloudFile& cloud) {
+  if (count > 0) cloud.notes.push_back("points that are marked as withheld are not used: " + std::to_string(count));
+}
+
+std::string formatName(const LasHeader& header) {
+  return "LAS 1." + std::to_string(header.minor_version) + ", point format " + std::to_string(header.format);
+}
+
 }  // namespace
 
-CloudFile parseLas(std::string_view bytes) {
+LasHeader::LasHeader(std::string_view file) {
   constexpr std::size_t kShortestHeader = 227, kHeaderWithLongCount = 255;
-  if (bytes.size() < kShortestHeader) throw FormatError("the LAS header is truncated");
-  const char* header = bytes.data();
-  const std::size_t format = load<std::uint8_t>(header + 104), record_size = load<std::uint16_t>(header + 105);
+  if (file.size() < kShortestHeader) throw FormatError("the LAS header is truncated");
+  format = load<std::uint8_t>(&file[104]), record_size = load<std::uint16_t>(&file[105]);
   if (format >= std::size(kLayouts)) throw FormatError("LAS has no point format " + std::to_string(format));
   if (record_size < kLayouts[format].size)
     throw FormatError("the LAS records are too short for point format " + std::to_string(format));
-  const std::size_t start = load<std::uint32_t>(header + 96);
-  if (start < kShortestHeader || start > bytes.size())
+  start = load<std::uint32_t>(&file[96]);
+  if (start < kShortestHeader || start > file.size())
     throw FormatError("the LAS points start outside the file: it is truncated");
-  const int minor_version = load<std::uint8_t>(header + 25);
-  std::size_t points = load<std::uint32_t>(header + 107);
-  if (points == 0 && minor_version >= 4 && start >= kHeaderWithLongCount) points = load<std::uint64_t>(header + 247);
-  requireBytes(points, record_size, bytes.size() - start);
-
-  CloudFile cloud;
-  cloud.format = "LAS 1." + std::to_string(minor_version) + ", point format " + std::to_string(format);
-  if (points == 0) return cloud;
-  std::vector<Column> sources;
-  for (std::size_t k = 0; k < 3; ++k) {
-    addField(cloud, std::string(1, "xyz"[k]), ScalarType::Float64);
-    sources.push_back({header + start + 4 * k, record_size, ScalarType::Int32, load<double>(header + 131 + 8 * k),
-                       load<double>(header + 155 + 8 * k)});
-    if (!std::isnormal(sources[k].scale) || !std::isfinite(sources[k].offset))
+  minor_version = load<std::uint8_t>(&file[25]);
+  points = load<std::uint32_t>(&file[107]);
+  if (points == 0 && minor_version >= 4 && start >= kHeaderWithLongCount) points = load<std::uint64_t>(&file[247]);
+  requireBytes(points, record_size, file.size() - start);
+  for (int k = 0; k < 3; ++k) {
+    scale[k] = load<double>(&file[131 + 8 * k]), offset[k] = load<double>(&file[155 + 8 * k]);
+    if (points > 0 && (!std::isnormal(scale[k]) || !std::isfinite(offset[k])))
       throw FormatError("the LAS header has an unusable scale or offset");
   }
-  for (const Field& field : attributesOf(format)) {
+}
+
+CloudFile parseLas(std::string_view bytes, Bytes* owner) {
+  const LasHeader header(bytes);
+  const char* records = bytes.data() + header.start;
+  CloudFile cloud;
+  cloud.format = formatName(header);
+  if (header.points == 0) return cloud;
+  std::vector<Column> sources;
+  for (int k = 0; k < 3; ++k) {
+    addField(cloud, std::string(1, "xyz"[k]), ScalarType::Float64);
+    sources.push_back(
+        {records + sizeof(std::int32_t) * k, header.record_size, ScalarType::Int32, header.scale[k], header.offset[k]});
+  }
+  for (const Field& field : attributesOf(header.format)) {
     addField(cloud, field.name, field.type);
-    sources.push_back({header + start + field.offset, record_size, field.type});
+    sources.push_back({records + field.offset, header.record_size, field.type});
   }
   for (const char* name : kFlagFields) addField(cloud, name, ScalarType::UInt8);
-  cloud.data.resize(points * cloud.record_size);
+  cloud.data.resize(header.points * cloud.record_size);
   for (std::size_t f = 0; f < sources.size(); ++f)
-    mcreg::detail::copyColumn(sources[f], columnOf(cloud, cloud.fields[f]), points);
-  if (const std::size_t withheld = decodeFlags(header + start, record_size, format, minor_version, cloud))
-    cloud.notes.push_back("points that are marked as withheld are not used: " + std::to_string(withheld));
-  cloud.las = std::make_shared<LasOriginal>(LasOriginal{std::make_shared<std::string>(bytes)});
+    mcreg::detail::copyColumn(sources[f], columnOf(cloud, cloud.fields[f]), header.points);
+  noteWithheld(decodeFlags(records, header, cloud), cloud);
+  cloud.las = std::make_shared<LasOriginal>(LasOriginal{std::make_shared<Bytes>(takeBytes(bytes, owner))});
   return cloud;
 }
 
-/// The file that was read, with other coordinates and bounds. Its scale stays, and its offset if the points fit it.
-std::string formatLas(const CloudFile& cloud) {
-  std::string bytes = *cloud.las->bytes;
-  const std::size_t start = load<std::uint32_t>(&bytes[96]), stride = load<std::uint16_t>(&bytes[105]);
-  const std::size_t short_count = load<std::uint32_t>(&bytes[107]);
-  const CloudView view = cloud.view();
-  if (view.size != (short_count > 0 ? short_count : load<std::uint64_t>(&bytes[247])))
-    throw FormatError("LAS is written only with as many points as were read");
-  const auto vectorAt = [&](std::size_t at) {
-    return Eigen::Vector3d(load<double>(&bytes[at]), load<double>(&bytes[at + 8]), load<double>(&bytes[at + 16]));
-  };
-  const Eigen::Array3d scale = vectorAt(131), old_offset = vectorAt(155);
-  const auto positionOf = [&](std::size_t i) -> Eigen::Vector3d {
-    Eigen::Vector3d p = mcreg::detail::positionAt(view, i);
-    if (mcreg::detail::isValid(p)) return p;
-    for (int k = 0; k < 3; ++k)
-      p[k] = load<std::int32_t>(&bytes[start + i * stride + sizeof(std::int32_t) * k]) * scale[k] + old_offset[k];
-    return cloud.las->motion * p;  // A withheld point moves with the rest.
-  };
-  Eigen::AlignedBox3d box;
-  for (std::size_t i = 0; i < view.size; ++i) box.extend(positionOf(i));
-  const auto store = [&](std::size_t at, auto value) { std::memcpy(&bytes[at], &value, sizeof(value)); };
-  const auto steps = [&](const Eigen::Vector3d& p, const Eigen::Array3d& offset) -> Eigen::Array3d {
-    return ((p.array() - offset) / scale).round();
-  };
-  const auto fits = [&](const Eigen::Array3d& offset) {
-    return (steps(box.min(), offset).abs() < INT32_MAX).all() && (steps(box.max(), offset).abs() < INT32_MAX).all();
-  };
-  const Eigen::Array3d offset = fits(old_offset) ? old_offset : Eigen::Array3d(box.center().array().round());
-  if (!fits(offset)) throw FormatError("the moved points span more than the LAS file's scale can count");
-  for (std::size_t i = 0; i < view.size; ++i) {
-    const Eigen::Array3d whole = steps(positionOf(i), offset);
-    if (!whole.allFinite()) throw FormatError("a moved point is not finite");
-    for (int k = 0; k < 3; ++k)
-      store(start + i * stride + sizeof(std::int32_t) * k, static_cast<std::int32_t>(whole[k]));
+CompactCloud compactLas(Bytes file) {
+  const LasHeader header(asText(file));
+  CloudFile cloud;
+  cloud.format = formatName(header);
+  for (const char* axis : {"x", "y", "z"}) addField(cloud, axis, ScalarType::Int32);
+  for (const Field& field : attributesOf(header.format)) {
+    if (field.name != "classification") cloud.fields.push_back(field);  // It may share its byte with the flags.
   }
-  const Eigen::Array3d high = steps(box.max(), offset) * scale + offset,
-                       low = steps(box.min(), offset) * scale + offset;
-  for (int k = 0; k < 3; ++k) store(155 + 8 * k, offset[k]), store(179 + 16 * k, high[k]), store(187 + 16 * k, low[k]);
-  return bytes;
+  cloud.record_size = header.record_size;
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < header.points; ++i) {
+    const std::uint8_t* record = &file[header.start + i * header.record_size];
+    if ((flagsOf(record, header) & kWithheld) == 0)
+      std::memmove(&file[kept++ * header.record_size], record, header.record_size);
+  }
+  file.resize(kept * header.record_size);
+  cloud.data = std::move(file);
+  noteWithheld(header.points - kept, cloud);
+  return {std::move(cloud), true, header.scale, header.offset};
 }
 
 }  // namespace mcreg::io::detail

@@ -129,13 +129,14 @@ void readCompressed(std::string_view body, std::size_t points, CloudFile& cloud)
 
 }  // namespace
 
-CloudFile parsePcd(std::string_view bytes) {
+CloudFile parsePcd(std::string_view bytes, Bytes* owner) {
   RowReader row(bytes);
   const Header header = readHeader(row);
   CloudFile cloud = layOut(header);
   const std::size_t points = countPoints(header, cloud);
   if (points == 0) return cloud;
   if (header.encoding == "ascii") {
+    reserveRows(row, cloud);
     while (row.nextUncommented()) appendRow(row, cloud);
     requireBytes(points, cloud.record_size, cloud.data.size());
     if (cloud.size() > points)
@@ -143,7 +144,7 @@ CloudFile parsePcd(std::string_view bytes) {
                         std::to_string(cloud.size()));
   } else if (header.encoding == "binary") {
     requireBytes(points, cloud.record_size, row.rest().size());
-    cloud.data.assign(row.rest().begin(), row.rest().begin() + points * cloud.record_size);
+    cloud.data = takeBytes(row.rest().substr(0, points * cloud.record_size), owner);
   } else if (header.encoding == "binary_compressed") {
     readCompressed(row.rest(), points, cloud);
   } else {
@@ -168,7 +169,7 @@ std::string formatPcd(const CloudFile& cloud) {
        << sizes << "\nTYPE" << types << "\nCOUNT" << counts << "\nWIDTH " << cloud.size() / cloud.height << "\nHEIGHT "
        << cloud.height << "\nVIEWPOINT " << origin.x() << ' ' << origin.y() << ' ' << origin.z() << ' ' << turn.w()
        << ' ' << turn.x() << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << cloud.size() << "\nDATA binary\n";
-  return text.str().append(cloud.data.begin(), cloud.data.end());
+  return text.str().append(asText(cloud.data));
 }
 
 }  // namespace mcreg::io::detail

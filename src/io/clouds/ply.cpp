@@ -59,6 +59,11 @@ std::vector<Element> readHeader(RowReader& row, std::string& encoding, CloudFile
                     ", but the file ends before them: it is truncated, or the header is wrong");
 }
 
+bool hasList(const Element& element) {
+  return std::any_of(element.properties.begin(), element.properties.end(),
+                     [](const Property& p) { return p.length_type.has_value(); });
+}
+
 bool holdsCorners(const Property& property) {
   return property.length_type && startsWith(lowerCase(property.name), "vertex_ind");
 }
@@ -113,8 +118,8 @@ void readAsciiCorners(const Element& element, RowReader& row, Polygons& polygons
 }
 
 void readAscii(const Element& element, RowReader& row, CloudFile* cloud, Polygons* polygons) {
-  const bool has_list = std::any_of(element.properties.begin(), element.properties.end(),
-                                    [](const Property& p) { return p.length_type.has_value(); });
+  const bool has_list = hasList(element);
+  if (cloud != nullptr) reserveRows(row, *cloud);
   for (std::size_t i = 0; i < element.count && !element.properties.empty(); ++i) {
     if (!row.next()) failShort(element);
     if (polygons != nullptr) readAsciiCorners(element, row, *polygons);
@@ -132,7 +137,7 @@ void readAscii(const Element& element, RowReader& row, CloudFile* cloud, Polygon
 
 }  // namespace
 
-CloudFile parsePly(std::string_view bytes) {
+CloudFile parsePly(std::string_view bytes, Bytes* owner) {
   RowReader row(bytes);
   std::string encoding;
   CloudFile cloud;
@@ -143,7 +148,7 @@ CloudFile parsePly(std::string_view bytes) {
   cloud.format = "PLY " + encoding;
   std::string_view body = row.rest();
   const auto last = std::find_if(elements.rbegin(), elements.rend(), [](const Element& e) {
-                      return e.name == "vertex" || e.name == "face";
+                      return e.name == "vertex" || (e.name == "face" && e.count > 0);
                     }).base();
   Polygons polygons;
   bool has_vertices = false;
@@ -154,7 +159,14 @@ CloudFile parsePly(std::string_view bytes) {
     for (const Property& property : element->properties) {
       if (into != nullptr && !property.length_type) addField(cloud, property.name, property.type);
     }
-    ascii ? readAscii(*element, row, into, faces) : readBinary(*element, big_endian, body, into, faces);
+    if (ascii) {
+      readAscii(*element, row, into, faces);
+    } else if (into != nullptr && element + 1 == last && !big_endian && !hasList(*element)) {  // They are records.
+      requireBytes(element->count, cloud.record_size, body.size());
+      cloud.data = takeBytes(body.substr(0, element->count * cloud.record_size), owner);
+    } else {
+      readBinary(*element, big_endian, body, into, faces);
+    }
   }
   if (!has_vertices) throw FormatError("the PLY file has no vertices");
   addFaces(polygons, cloud);
@@ -198,7 +210,7 @@ std::string formatPly(const CloudFile& cloud) {
     mcreg::detail::copyColumn(sources[f], columnOf(flat, flat.fields[f]), cloud.size());
   if (!cloud.faces.empty())
     text += "element face " + std::to_string(cloud.faces.size()) + "\nproperty list uchar int vertex_indices\n";
-  text.append("end_header\n").append(flat.data.begin(), flat.data.end());
+  text.append("end_header\n").append(asText(flat.data));
   for (const auto& face : cloud.faces)
     text.append(1, '\3').append(reinterpret_cast<const char*>(face.data()), sizeof(face));
   return text;

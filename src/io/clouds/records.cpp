@@ -69,6 +69,13 @@ void moveVectors(CloudFile& cloud, const std::array<const char*, 3>& meanings, c
 
 }  // namespace
 
+Bytes takeBytes(std::string_view part, Bytes* owner) {
+  if (owner == nullptr) return {part.begin(), part.end()};
+  if (part.data() != asText(*owner).data()) std::memmove(owner->data(), part.data(), part.size());
+  owner->resize(part.size());
+  return std::move(*owner);
+}
+
 void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t count) {
   if (cloud.fields.size() >= kMostValues || cloud.record_size / 8 + count > kMostValues) {
     throw FormatError("a point has more than the limit of " + std::to_string(kMostValues) + " values");
@@ -98,6 +105,12 @@ CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types) 
     }
   }
   return result;
+}
+
+void reserveRows(const RowReader& row, CloudFile& cloud) {
+  const std::string_view rest = row.rest();
+  const auto lines = static_cast<std::size_t>(std::count(rest.begin(), rest.end(), '\n')) + 2;
+  cloud.data.reserve(std::min(lines * cloud.record_size, 4 * rest.size()));  // Two letters can make a double.
 }
 
 void appendRow(RowReader& row, CloudFile& cloud) {

@@ -23,6 +23,7 @@ void readPoints(RowReader& row, std::optional<std::size_t> promised, CloudFile& 
     is_label.push_back(cell < row.size() && !row.cells()[cell].empty() && !row.isNumber(cell) &&
                        !isUsedMeaning(meaningOf(cloud.fields[cell].name)));
   }
+  reserveRows(row, cloud);
   do {
     if (row.isComment()) continue;
     if (promised && row.size() == 1) {  // PTS: the count of a further scan.

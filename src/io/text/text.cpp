@@ -66,6 +66,10 @@ std::string decodeText(std::string_view bytes) {
   return text;
 }
 
+bool isPlainText(std::string_view bytes) {
+  return std::all_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c > 0 && c < 0x80 && c != 0x1A; });
+}
+
 std::string lowerCase(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;

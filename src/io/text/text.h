@@ -10,6 +10,8 @@ namespace mcreg::io::detail {
 /// UTF-8 from UTF-8, UTF-16 or UTF-32, without a byte-order mark. The numbers' typographic minus and no-break space
 /// become plain ones; bytes of other code pages pass through.
 std::string decodeText(std::string_view bytes);
+/// Whether the bytes are ASCII, and so need no decoding.
+bool isPlainText(std::string_view bytes);
 
 inline bool isSpace(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\f' || c == '\v'; }
 std::string lowerCase(std::string_view text);
