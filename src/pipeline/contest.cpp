@@ -21,6 +21,12 @@ bool Contest::isSettled() const {
          (pair_.options.reach != Reach::Anywhere || distanceFrom(pair_, start_, best.pose()) < 1);
 }
 
+bool Contest::hasSlidAlongTexture() const {
+  const Hypothesis& best = leader();
+  return best.verdict.status == Status::Ok && distanceFrom(pair_, start_, best.pose()) > 0 &&
+         !shapesDecide(best.evidence, pair_.freedom.basis(best.pose()));
+}
+
 void Contest::enter(const Pose& start, Start distance) {
   hypotheses_.push_back(refine(pair_, start, distance));
   if (!hasChannels(pair_) || isKnown(start)) return;

@@ -16,6 +16,8 @@ class Contest {
 
   /// Whether the leader passes with so much room that no further search could beat it.
   bool isSettled() const;
+  /// Whether the leader has left the start, and only texture holds it.
+  bool hasSlidAlongTexture() const;
 
   /// Whether a search by features, or a larger one, could show anything new.
   bool wantsMatches() const;

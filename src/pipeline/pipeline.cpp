@@ -53,6 +53,7 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
   Contest contest(pair, start);
   int starts = 1;
   if (preset.proposes) contest.enter(probeShapes(pair, start, contest.leader().pose()));
+  if (preset.proposes && contest.hasSlidAlongTexture()) contest.enter(probeTexture(pair, start));
   if (preset.proposes && contest.leader().verdict.status != Status::Ok) contest.enter(start, Start::Close);
   const auto goes_on = [&] { return budget > 0 && (options.always_search || !contest.isSettled()); };
   for (const Effort& effort : kEfforts) {

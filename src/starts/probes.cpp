@@ -41,4 +41,11 @@ std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, cons
   return candidates;
 }
 
+std::vector<Candidate> probeTexture(const ScanPair& pair, const Pose& guess) {
+  constexpr int kIterations = 4;  // Enough for a guess that is worth keeping.
+  const std::size_t level = std::min<std::size_t>(1, pair.levels() - 1);
+  const MatchSettings settings{2 * pair.voxel(level), {}, {}};
+  return {scored(pair, refineOnLevel(pair, pair.source.levels[level], guess, level, settings, kIterations), 0)};
+}
+
 }  // namespace mcreg::detail

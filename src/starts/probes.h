@@ -9,4 +9,7 @@ namespace mcreg::detail {
 /// one large plane may have held short. Returns those that differ from the answer and from each other.
 std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, const Pose& answer);
 
+/// Where the channels lead from the guess without the coarse levels, on which a pattern can slip to its next repeat.
+std::vector<Candidate> probeTexture(const ScanPair& pair, const Pose& guess);
+
 }  // namespace mcreg::detail

@@ -29,6 +29,15 @@ TEST(Guess, OfPosesThatFitEquallyTheNearestWins) {
   }
 }
 
+TEST(Guess, IsNotLeftForAnotherRepeatOfAPattern) {
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    const Pair pair = cameraPair(sim::wall(sim::checks(0.25)), Pose::Identity(), kSlide, seed);
+    const Pose twin = sim::pose(0.5, 0, 0) * pair.truth;
+    const Result result = mcreg::align(pair.source, pair.target, {}, (sim::pose(0.03, 0, 0) * twin).matrix());
+    EXPECT_TRUE(isNear(result.transform, twin, 0.01, 0.3)) << seed;
+  }
+}
+
 /// Two samplings on one lattice fit exactly at the guess, and on smooth paint the gradients agree there too.
 TEST(Guess, LosesToSmoothPaintThatFitsElsewhere) {
   const auto view = [](double shift) {
