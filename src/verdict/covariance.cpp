@@ -45,7 +45,8 @@ double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
   const Pose theirs = pair.freedom.apply(pose, step);
   Evidence evidence = compareLevel(pair, theirs, 0, kEvidenceSample);
   if (evidence.overlap == 0) return 0;
-  evidence.gap = 0;  // Noise biases both poses alike.
+  // Noise biases both poses alike, if both come from matches of these points.
+  if (algorithmOf(pair.options).traits().matches_points) evidence.gap = 0;
   const Matrix6d covariance =
       jackknifeCovariance(cost, theirs, basis, pair.radius()) + biasCovariance(evidence, evidence.shape.support, basis);
   return fuse(covariance, Matrix6d::Zero(), step, basis).surprise;
