@@ -33,14 +33,16 @@ Eigen::MatrixXd estimateNoise(const Table& channels, const IndexPairs& neighbors
   const auto n = static_cast<Eigen::Index>(channels.height());
   Eigen::MatrixXd sum = Eigen::MatrixXd::Zero(n, n);
   Eigen::VectorXd count = Eigen::VectorXd::Zero(n);
-  Eigen::VectorXd difference(n);
-  for (const auto& [i, j] : neighbors) {
-    for (Eigen::Index c = 0; c < n; ++c) {
+  Eigen::MatrixXd differences(neighbors.size(), n);
+  for (Eigen::Index c = 0; c < n; ++c) {
+    Eigen::Index row = 0, present = 0;
+    for (const auto& [i, j] : neighbors) {
       const float value = channels[c][i] - channels[c][j];
-      difference[c] = std::isnan(value) ? 0 : value;
-      count[c] += std::isnan(value) ? 0 : 1;
-      for (Eigen::Index k = 0; k <= c; ++k) sum(c, k) += difference[c] * difference[k];
+      differences(row++, c) = std::isnan(value) ? 0 : value;
+      present += std::isnan(value) ? 0 : 1;
     }
+    count[c] = static_cast<double>(present);
+    for (Eigen::Index k = 0; k <= c; ++k) sum(c, k) = differences.col(c).dot(differences.col(k));
   }
   const Eigen::VectorXd scale = (2 * count).cwiseMax(1).cwiseSqrt().cwiseInverse();
   const Eigen::MatrixXd full = sum.selfadjointView<Eigen::Lower>();
@@ -91,20 +93,21 @@ ChannelModel modelChannels(const Table& channels, const IndexPairs& neighbors, c
 }
 
 void projectChannels(const Table& channels, const Eigen::VectorXf& mean, const Eigen::MatrixXf& matrix, Rows out) {
-  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
-    float* to = out[row];
-    std::fill_n(to, channels.size(), 0.0F);
-    for (Eigen::Index c = 0; c < matrix.cols(); ++c) {
-      const float weight = matrix(row, c);
-      if (weight == 0) continue;
-      const float centre = mean[c];
-      const float* from = channels[c];
-      for (std::size_t i = 0; i < channels.size(); ++i) {
-        const float term = weight * (from[i] - centre);
-        to[i] += std::isnan(term) ? 0 : term;
+  forEachChunk(channels.size(), 4 * kBlockSize, [&](Chunk chunk) {
+    for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+      float* to = out[row] + chunk.first;
+      std::fill_n(to, chunk.count, 0.0F);
+      for (Eigen::Index c = 0; c < matrix.cols(); ++c) {
+        const float weight = matrix(row, c), centre = mean[c];
+        if (weight == 0) continue;
+        const float* from = channels[c] + chunk.first;
+        for (std::size_t i = 0; i < chunk.count; ++i) {
+          const float term = weight * (from[i] - centre);
+          to[i] += std::isnan(term) ? 0 : term;
+        }
       }
     }
-  }
+  });
 }
 
 }  // namespace mcreg::detail

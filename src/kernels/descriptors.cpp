@@ -19,10 +19,6 @@ HWY_INLINE void softBins(Floats value, float low, float high, Floats* shares) {
   for (std::size_t k = 0; k < Count; ++k) shares[k] = hn::Max(zero(), all(1) - hn::Abs(place - all(k)));
 }
 
-HWY_INLINE Vec3 broadcast3(ConstRows rows, std::size_t j) {
-  return {all(rows[0][j]), all(rows[1][j]), all(rows[2][j])};
-}
-
 HWY_INLINE Floats ratio(Floats a, Floats b) { return a / hn::Max(b, all(1e-30F)); }
 
 /// Shows `sums` each neighbour of a packet: its index, its direction, and its share in each shell.
@@ -55,7 +51,7 @@ HWY_INLINE void walkPatch(const PatchTask& task, std::size_t i, std::size_t end,
   const Mask live = firstLanes(end - i);
   PatchWalk<Sums> walk{where(live, load3(task.tree.positions, i)), where(live, all(task.radius * task.radius)), task,
                        sums};
-  descend(task.tree.nodes, task.tree.positions, middleOf(i, end), walk);
+  walkFrom(task.tree, i / kLeafSize, walk);
 }
 
 /// For each shell, histograms of a·d, b·d, a·b and (a × d)·b: the angles of FPFH between the point's normal a, a

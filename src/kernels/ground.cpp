@@ -7,8 +7,6 @@
 #define HWY_TARGET_INCLUDE "kernels/ground.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-
 #include "kernels/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -17,7 +15,11 @@ namespace mcreg::detail::kernels::HWY_NAMESPACE {
 /// atan2(y, x) as a share of the full circle from the -x axis, on 0..1.
 HWY_INLINE Floats turns(Floats x, Floats y) {
   const Floats ax = hn::Abs(x), ay = hn::Abs(y);
-  const Floats octant = hn::Atan(kFloat, hn::Min(ax, ay) / hn::Max(hn::Max(ax, ay), all(1e-30F))) * all(0.159154943F);
+  const Floats t = hn::Min(ax, ay) / hn::Max(hn::Max(ax, ay), all(1e-30F)), t2 = t * t, t4 = t2 * t2;
+  // atan(t) / 2π by a minimax polynomial, right to 3·10⁻⁷ of a circle.
+  const Floats even = hn::MulAdd(hn::MulAdd(all(0.00837893909F), t4, all(0.0308028584F)), t4, all(0.159151317F));
+  const Floats odd = hn::MulAdd(hn::MulAdd(all(-0.00186509848F), t4, all(-0.0185297205F)), t4, all(-0.0529385598F));
+  const Floats octant = t * hn::MulAdd(odd, t2, even);
   const Floats quadrant = hn::IfThenElse(ay > ax, all(0.25F) - octant, octant);
   return all(0.5F) + hn::CopySign(hn::IfThenElse(x < zero(), all(0.5F) - quadrant, quadrant), y);
 }
@@ -40,18 +42,37 @@ void binPolar(const PlainPose& pose, const PolarGrid& grid, Rows points, std::si
   }
 }
 
-void observeSite(const PlainProcess& process, std::size_t site, float deviation, float surprise) {
-  for (std::size_t i = 0; i < process.size; i += kWidth) {
+/// Each product waits for the one before it, so several vectors from column `first` go together.
+template <std::size_t Vectors>
+HWY_INLINE void observeColumns(const PlainProcess& process, std::size_t site, float deviation, float surprise,
+                               std::size_t first) {
+  Floats rows[Vectors];
+  for (std::size_t v = 0; v < Vectors; ++v) {
     // Correlations are cut off at e⁻²⁰: smaller ones would only breed denormals.
-    const Floats gap = load(process.sites + i) - all(process.sites[site]);
-    Floats row = all(process.signal_variance) * hn::Exp(kFloat, hn::Max(all(process.sharpness) * gap * gap, all(-20)));
-    for (std::size_t k = 0; k < process.observed; ++k)
-      row = hn::NegMulAdd(all(process.factor[k][site]), load(process.factor[k] + i), row);
-    row = where(hn::Abs(row) > all(1e-12F), row) / all(deviation);
+    const Floats gap = load(process.sites + first + v * kWidth) - all(process.sites[site]);
+    rows[v] = all(process.signal_variance) * exponential(hn::Max(all(process.sharpness) * gap * gap, all(-20)));
+  }
+  for (std::size_t k = 0; k < process.observed; ++k) {
+    for (std::size_t v = 0; v < Vectors; ++v)
+      rows[v] = hn::NegMulAdd(all(process.factor[k][site]), load(process.factor[k] + first + v * kWidth), rows[v]);
+  }
+  for (std::size_t v = 0, i = first; v < Vectors; ++v, i += kWidth) {
+    const Floats row = where(hn::Abs(rows[v]) > all(1e-12F), rows[v]) / all(deviation);
     store(row, process.factor[process.observed] + i);
     store(hn::MulAdd(all(surprise), row, load(process.means + i)), process.means + i);
     store(hn::Max(zero(), hn::NegMulAdd(row, row, load(process.variances + i))), process.variances + i);
   }
+}
+
+void observeSite(const PlainProcess& process, std::size_t site, float deviation, float surprise) {
+  std::size_t i = 0;
+  for (; i + 8 * kWidth <= padded(process.size); i += 8 * kWidth)
+    observeColumns<8>(process, site, deviation, surprise, i);
+  for (; i + 4 * kWidth <= padded(process.size); i += 4 * kWidth)
+    observeColumns<4>(process, site, deviation, surprise, i);
+  for (; i + 2 * kWidth <= padded(process.size); i += 2 * kWidth)
+    observeColumns<2>(process, site, deviation, surprise, i);
+  if (i < process.size) observeColumns<1>(process, site, deviation, surprise, i);
 }
 
 }  // namespace mcreg::detail::kernels::HWY_NAMESPACE

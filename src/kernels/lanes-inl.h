@@ -10,6 +10,8 @@
 #include <hwy/highway.h>
 #include <mcreg/core/rows.h>
 
+#include <initializer_list>
+
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
 
@@ -30,12 +32,22 @@ HWY_INLINE Floats load(const float* from) { return hn::LoadU(kFloat, from); }
 HWY_INLINE Ints load(const std::int32_t* from) { return hn::LoadU(kInt, from); }
 HWY_INLINE void store(Floats value, float* to) { hn::StoreU(value, kFloat, to); }
 HWY_INLINE void store(Ints value, std::int32_t* to) { hn::StoreU(value, kInt, to); }
-HWY_INLINE Floats gather(const float* row, Ints index) { return hn::GatherIndex(kFloat, row, index); }
 HWY_INLINE bool any(Mask mask) { return !hn::AllFalse(kFloat, mask); }
 HWY_INLINE Mask isNumber(Floats value) { return hn::Eq(value, value); }
 HWY_INLINE Floats where(Mask mask, Floats value) { return hn::IfThenElseZero(mask, value); }
 HWY_INLINE Ints choose(Mask mask, Ints yes, Ints no) { return hn::IfThenElse(hn::RebindMask(kInt, mask), yes, no); }
 HWY_INLINE float total(Floats value) { return hn::GetLane(hn::SumOfLanes(kFloat, value)); }
+HWY_INLINE float least(Floats value) { return hn::GetLane(hn::MinOfLanes(kFloat, value)); }
+HWY_INLINE float largest(Floats value) { return hn::GetLane(hn::MaxOfLanes(kFloat, value)); }
+
+/// eˣ = 2ⁿ 2ᶠ for |x| < 87, with a minimax polynomial for the fraction. Its relative error is 10⁻⁷ (2 + |x|).
+HWY_INLINE Floats exponential(Floats x) {
+  const Floats power = x * all(1.44269504F), n = hn::Floor(power), f = power - n;
+  Floats sum = all(0.0018671307F);
+  for (const float c : {0.00901702896F, 0.0557999141F, 0.24016445F, 0.693151312F, 1.0F})
+    sum = hn::MulAdd(sum, f, all(c));
+  return hn::BitCast(kFloat, hn::BitCast(kInt, sum) + hn::ShiftLeft<23>(hn::ConvertTo(kInt, n)));
+}
 
 /// The lanes that hold one of `remaining` items.
 HWY_INLINE Mask firstLanes(std::size_t remaining) {
@@ -64,13 +76,19 @@ HWY_INLINE Vec3 zero3() { return {zero(), zero(), zero()}; }
 HWY_INLINE Vec3 load3(ConstRows rows, std::size_t i) {
   return {load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
 }
-HWY_INLINE Vec3 gather3(ConstRows rows, Ints i) { return {gather(rows[0], i), gather(rows[1], i), gather(rows[2], i)}; }
+HWY_INLINE Vec3 broadcast3(ConstRows rows, std::size_t j) {
+  return {all(rows[0][j]), all(rows[1][j]), all(rows[2][j])};
+}
 HWY_INLINE void store3(const Vec3& v, Rows rows, std::size_t i) {
   store(v.x, rows[0] + i), store(v.y, rows[1] + i), store(v.z, rows[2] + i);
 }
 
 /// A symmetric 3 x 3 matrix.
 struct Sym3 {
+  HWY_INLINE Sym3() {}
+  HWY_INLINE Sym3(Floats a, Floats b, Floats c, Floats d, Floats e, Floats f)
+      : xx(a), xy(b), xz(c), yy(d), yz(e), zz(f) {}
+
   Floats xx, xy, xz, yy, yz, zz;
 };
 
@@ -109,10 +127,6 @@ HWY_INLINE Sym3 inverse(const Sym3& m) {
 
 HWY_INLINE Sym3 loadSym(ConstRows rows, std::size_t i) {
   const Vec3 a = load3(rows, i), b = load3(rows.fromRow(3), i);
-  return {a.x, a.y, a.z, b.x, b.y, b.z};
-}
-HWY_INLINE Sym3 gatherSym(ConstRows rows, Ints i) {
-  const Vec3 a = gather3(rows, i), b = gather3(rows.fromRow(3), i);
   return {a.x, a.y, a.z, b.x, b.y, b.z};
 }
 HWY_INLINE void storeSym(const Sym3& m, Rows rows, std::size_t i) {

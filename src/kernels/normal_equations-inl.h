@@ -30,9 +30,8 @@ class NormalEquations {
         force_(zero3()),
         cost_(zero()) {}
 
-  /// The point moves by ω × lever + v = J δ with J = [-[lever]ₓ I]: adds Jᵀ hessian J and Jᵀ gradient.
-  HWY_INLINE void add(const Vec3& lever, const PointTerm& term) {
-    const Sym3& w = term.hessian;
+  /// The point moves by ω × lever + v = J δ with J = [-[lever]ₓ I]: adds Jᵀ W J.
+  HWY_INLINE void addForm(const Vec3& lever, const Sym3& w) {
     const Vec3 cx = cross(lever, {w.xx, w.xy, w.xz}), cy = cross(lever, {w.xy, w.yy, w.yz}),
                cz = cross(lever, {w.xz, w.yz, w.zz});
     const Vec3 rows[3] = {{cx.x, cy.x, cz.x}, {cx.y, cy.y, cz.y}, {cx.z, cy.z, cz.z}};  // [lever]ₓ W
@@ -40,6 +39,11 @@ class NormalEquations {
     rotation_ = rotation_ + Sym3{rx.x, rx.y, rx.z, ry.y, ry.z, rz.z};
     for (int k = 0; k < 3; ++k) cross_[k] = cross_[k] + rows[k];
     translation_ = translation_ + w;
+  }
+
+  /// Adds Jᵀ hessian J and Jᵀ gradient.
+  HWY_INLINE void add(const Vec3& lever, const PointTerm& term) {
+    addForm(lever, term.hessian);
     torque_ = torque_ + cross(lever, term.gradient);
     force_ = force_ + term.gradient;
     cost_ = cost_ + term.cost;

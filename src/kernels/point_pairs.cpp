@@ -14,6 +14,7 @@
 #include <hwy/contrib/math/math-inl.h>
 
 #include "kernels/normal_equations-inl.h"
+#include "kernels/quads-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
@@ -28,37 +29,45 @@ HWY_INLINE Floats numberWhere(Mask mask, Floats value) {
   return hn::IfThenElse(mask, value, all(std::numeric_limits<float>::quiet_NaN()));
 }
 
+HWY_INLINE Sym3 covarianceOf(const Packet& shapes) {
+  const Quad first = shapes.quad(kCovarianceField), rest = shapes.quad(kCovarianceField + 4);
+  return {first.vector.x, first.vector.y, first.vector.z, first.last, rest.vector.x, rest.vector.y};
+}
+
 void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t* matches, std::size_t first,
                  std::size_t count, Rows pairs) {
   const PlainSurface &source = task.source, &target = task.target;
+  for (std::size_t k = 0; k < count; ++k) {  // A record has one or two cache lines, and they are asked for in no order.
+    const float* record = target.shapes[matches[k] < 0 ? 0 : matches[k]];
+    __builtin_prefetch(record), __builtin_prefetch(record + target.shapes.stride - 1);
+  }
   for (std::size_t done = 0; done < count; done += kWidth) {
     const std::size_t i = first + done;
+    const Rows tile = tileAt(pairs, i);
     const Ints index = load(matches + done);
     const Mask matched = hn::And(firstLanes(count - done), hn::RebindMask(kFloat, index > hn::Set(kInt, -1)));
-    const Ints j = hn::Max(index, hn::Zero(kInt));
+    std::int32_t j[kWidth];
+    store(choose(matched, index, hn::Zero(kInt)), j);
+    const Packet theirs(target.shapes, j);
 
-    const Vec3 b = gather3(target.positions, j);
+    const Vec3 b = theirs.quad(kPositionField).vector;
     const Vec3 d = where(matched, rotate(pose, load3(source.positions, i)) + all3(pose.translation) - b);
     Sym3 information = scaledIdentity(all(1));
-    if (!task.point_to_point) {
-      information = inverse(gatherSym(target.shapes.fromRow(kCovarianceRow), j) +
-                            rotate(pose, loadSym(source.shapes.fromRow(kCovarianceRow), i)));
-    }
+    const Packet own(source.shapes[i], source.shapes.stride * sizeof(float));
+    if (!task.point_to_point) information = inverse(covarianceOf(theirs) + rotate(pose, covarianceOf(own)));
     information = where(matched, all(1)) * information;
-    store3(b, pairs.fromRow(kMatchRow), i);
-    storeSym(information, pairs.fromRow(kInformationRow), i);
-    store(numberWhere(matched, dot(d, information * d)), pairs[kMahalanobisRow] + i);
+    store3(b, tile.fromRow(kMatchRow), 0);
+    storeSym(information, tile.fromRow(kInformationRow), 0);
+    store(numberWhere(matched, dot(d, information * d)), tile[kMahalanobisRow]);
 
     const Mask near = hn::And(matched, dot(d, d) < all(task.channel_reach * task.channel_reach));
     for (std::size_t t = 0; t < task.term_count; ++t) {
-      const std::size_t c = task.terms[t].channel;
+      const std::size_t field = gradientField(task.terms[t].channel);
+      const Quad there = theirs.quad(field), here = own.quad(field);
       // The mean of both gradients makes the extrapolation exact to second order, and the same both ways.
-      const Vec3 slope =
-          all(0.5F) * (gather3(target.shapes.fromRow(kGradientRow + 3 * c), j) +
-                       all(task.terms[t].gain) * rotate(pose, load3(source.shapes.fromRow(kGradientRow + 3 * c), i)));
-      const Mask usable = hn::And(near, isNumber(load(source.channels[c] + i)));
-      store3(slope, pairs.fromRow(kSlopeRow + 4 * t), i);
-      store(numberWhere(usable, gather(target.channels[c], j)), pairs[kSlopeRow + 4 * t + 3] + i);
+      const Vec3 slope = all(0.5F) * (there.vector + all(task.terms[t].gain) * rotate(pose, here.vector));
+      store3(slope, tile.fromRow(kSlopeRow + 4 * t), 0);
+      store(numberWhere(hn::And(near, isNumber(here.last)), there.last), tile[kSlopeRow + 4 * t + 3]);
     }
   }
 }
@@ -78,19 +87,20 @@ PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, ConstRows 
                          std::size_t count) {
   NormalEquations equations;
   for (std::size_t i = first; i < first + count; i += kWidth) {
-    const Mask matched = isNumber(load(pairs[kMahalanobisRow] + i));
+    const ConstRows tile = tileAt(pairs, i);
+    const Mask matched = isNumber(load(tile[kMahalanobisRow]));
     const Vec3 lever = where(matched, rotate(pose, load3(task.source.positions, i)));
-    const Vec3 d = where(matched, lever + all3(pose.translation) - load3(pairs.fromRow(kMatchRow), i));
-    const Sym3 information = loadSym(pairs.fromRow(kInformationRow), i);
+    const Vec3 d = where(matched, lever + all3(pose.translation) - load3(tile.fromRow(kMatchRow), 0));
+    const Sym3 information = loadSym(tile.fromRow(kInformationRow), 0);
     const Vec3 pull = information * d;
     const Loss geometry = loss(task.kernel, dot(d, pull));
     PointTerm term{geometry.cost, geometry.weight * pull, geometry.weight * information};
 
     for (std::size_t t = 0; t < task.term_count; ++t) {
       const ChannelTerm& channel = task.terms[t];
-      const Floats value = load(pairs[kSlopeRow + 4 * t + 3] + i);
+      const Floats value = load(tile[kSlopeRow + 4 * t + 3]);
       const Mask usable = isNumber(value);
-      const Vec3 slope = where(usable, load3(pairs.fromRow(kSlopeRow + 4 * t), i));
+      const Vec3 slope = where(usable, load3(tile.fromRow(kSlopeRow + 4 * t), 0));
       const Floats expected =
           hn::MulAdd(all(channel.gain), load(task.source.channels[channel.channel] + i), all(channel.offset));
       const Floats residual = where(usable, value + dot(slope, d) - expected);

@@ -9,7 +9,8 @@
 namespace mcreg::detail {
 
 struct PlainSurface {
-  ConstRows positions, channels, shapes;
+  ConstRows positions, channels;
+  ConstRows shapes;  ///< A row for each point; see ShapeField.
 };
 
 /// The rows that hold, beside each source point, what is fixed about its match.
@@ -19,6 +20,13 @@ enum PairRow : std::size_t {
   kMahalanobisRow = 9,  ///< dᵀ M d when the match was made; NaN without one.
   kSlopeRow = 10,       ///< For each compared channel: the gradient, then the target's value, NaN if not to be used.
 };
+
+/// The rows for point `i` and the rest of its tile. Each row of `pairs` is a tile of kLanes points, so that all of a
+/// packet's values lie together in memory.
+template <typename T>
+RowsOf<T> tileAt(RowsOf<T> pairs, std::size_t i) {
+  return {pairs[i / kLanes] + i % kLanes, kLanes};
+}
 
 /// A channel's part in the cost: ρ((target + gradient · d - (gain source + offset))²).
 struct ChannelTerm {

@@ -2,74 +2,23 @@
 #include "kernels/targets.h"
 
 #include <mcreg/covariance/kernels.h>
-#include <mcreg/search/kernels.h>
 
+#include <algorithm>
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/shapes.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-
-#include "kernels/lanes-inl.h"
+#include "kernels/axes-inl.h"
+#include "kernels/quads-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
 
-/// Principal axes and variances, largest first.
-struct Axes {
-  Vec3 axis[3];
-  Floats variance[3];
-};
-
 struct Sym2 {
   Floats uu, uv, vv;
 };
-
-/// The Jacobi rotation that zeroes entry (p, q); r is the third index.
-HWY_INLINE void jacobi(Axes& axes, int p, int q, Floats& pq, Floats& rp, Floats& rq) {
-  const Floats half_gap = all(0.5F) * (axes.variance[q] - axes.variance[p]);
-  const Floats hypotenuse = hn::Sqrt(half_gap * half_gap + pq * pq + all(1e-24F));
-  const Floats t = pq / (half_gap + hn::CopySign(hypotenuse, half_gap));
-  const Floats tangent = where(hn::Abs(t) > all(1e-8F), t);  // Smaller turns would only breed denormals.
-  const Floats c = all(1) / hn::Sqrt(hn::MulAdd(tangent, tangent, all(1))), s = tangent * c;
-  axes.variance[p] = axes.variance[p] - tangent * pq;
-  axes.variance[q] = axes.variance[q] + tangent * pq;
-  pq = zero();
-  const Floats old_rp = rp;
-  rp = c * old_rp - s * rq, rq = s * old_rp + c * rq;
-  const Vec3 old_p = axes.axis[p];
-  axes.axis[p] = c * old_p - s * axes.axis[q], axes.axis[q] = s * old_p + c * axes.axis[q];
-}
-
-HWY_INLINE void swapWhere(Mask mask, Floats& a, Floats& b) {
-  const Floats old_a = a;
-  a = hn::IfThenElse(mask, b, a), b = hn::IfThenElse(mask, old_a, b);
-}
-
-HWY_INLINE void order(Axes& axes, int p, int q) {
-  const Mask wrong = axes.variance[p] < axes.variance[q];
-  swapWhere(wrong, axes.variance[p], axes.variance[q]);
-  swapWhere(wrong, axes.axis[p].x, axes.axis[q].x);
-  swapWhere(wrong, axes.axis[p].y, axes.axis[q].y);
-  swapWhere(wrong, axes.axis[p].z, axes.axis[q].z);
-}
-
-/// Jacobi's method stays orthonormal on collinear and coincident points, where the closed form does not.
-HWY_INLINE Axes principalAxes(const Sym3& covariance) {
-  const Floats trace = covariance.xx + covariance.yy + covariance.zz + all(1e-30F);
-  Sym3 m = (all(1) / trace) * covariance;
-  Axes axes{{{all(1), zero(), zero()}, {zero(), all(1), zero()}, {zero(), zero(), all(1)}}, {m.xx, m.yy, m.zz}};
-  for (int sweep = 0; sweep < 3; ++sweep) {
-    jacobi(axes, 0, 1, m.xy, m.xz, m.yz);
-    jacobi(axes, 0, 2, m.xz, m.xy, m.yz);
-    jacobi(axes, 1, 2, m.yz, m.xy, m.xz);
-  }
-  order(axes, 0, 1), order(axes, 1, 2), order(axes, 0, 1);
-  for (Floats& variance : axes.variance) variance = hn::Max(variance, zero()) * trace;
-  return axes;
-}
 
 /// Weighted moments of points in the tangent plane.
 struct PlaneMoments {
@@ -102,24 +51,73 @@ HWY_INLINE Sym2 normalize(const Sym2& weighted, const Axes& axes, float floor) {
   return {centre + shrink * half_gap, shrink * omega.uv, centre - shrink * half_gap};
 }
 
+inline constexpr std::size_t kAnyCount = ~std::size_t{0};
+
+/// The neighbours of a packet of points. With the number of channels known, their values stay in registers.
+template <std::size_t Channels>
 class Neighborhood {
  public:
-  Neighborhood(const ShapeTask& task, float* scratch) : task_(task), scratch_{scratch, kWidth} {}
+  /// `scratch` has scratchSize() floats.
+  HWY_INLINE Neighborhood(const ShapeTask& task, float* scratch) : task_(task), scratch_{scratch, kWidth} {}
 
-  HWY_INLINE void describe(RowsOf<const std::int32_t> neighbors, std::size_t i, Rows shapes) {
-    const Axes axes = fitPlane(neighbors);
-    const Sym2 omega = task_.channel_count > 0 ? weighChannels(neighbors, i, axes, shapes) : identity();
-    const Vec3 &u = axes.axis[0], &v = axes.axis[1], &normal = axes.axis[2];
-    const Sym3 covariance = outer(u, omega.uu * u + omega.uv * v) + outer(v, omega.uv * u + omega.vv * v) +
-                            outer(normal, thickness(axes) * normal);
-    storeSym(covariance, shapes.fromRow(kCovarianceRow), i);
-    store3(normal, shapes.fromRow(kNormalRow), i);
-    store(axes.variance[2], shapes[kRoughnessRow] + i);
-    store(axes.variance[0], shapes[kSpanRow] + i);
-    store(task_.curves ? all(1) : axes.variance[1] / (axes.variance[0] + all(1e-30F)), shapes[kBreadthRow] + i);
+  static std::size_t scratchSize(const ShapeTask& task) { return task.neighbors * task.points.stride * kWidth; }
+
+  /// Keeps how each neighbour differs from its point, from `i` on, and returns the covariance of their positions.
+  HWY_INLINE Sym3 gather(RowsOf<const std::int32_t> neighbors, std::size_t i) const {
+    const Packet points(task_.points[i], task_.points.stride * sizeof(float));
+    const Rows own = differences(0);
+    for (std::size_t field = 0; field < width(); field += 4) keep(points.quad(field), own.fromRow(field));
+    Vec3 sum = zero3();
+    Sym3 products = scaledIdentity(zero());
+    for (int j = 1; j < task_.neighbors; ++j) {
+      const Packet others({task_.points.data, width()}, neighbors[j]);
+      const Quad first = others.quad(0);
+      const Vec3 offset = first.vector - load3(own, 0);
+      const Rows out = differences(j);
+      store3(offset, out, 0);
+      sum = sum + offset, products = products + outer(offset, offset);
+      if (channels() > 0) store(first.last, out[3]);
+      for (std::size_t field = 4; field < width(); field += 4) keep(others.quad(field), out.fromRow(field));
+    }
+    const Floats share = all(1.0F / static_cast<float>(task_.neighbors));
+    Sym3 covariance = share * (products + outer((zero() - share) * sum, sum));
+    if (task_.curves) covariance.zz = hn::MulAdd(all(2), covariance.xx + covariance.yy, all(1e-20F));
+    return covariance;
+  }
+
+  HWY_INLINE void describe(Axes& axes, Rows shapes) const {
+    if (task_.curves) {  // z came first; it is a direction with no neighbours in it.
+      const Vec3 upright = axes.axis[0];
+      axes.axis[0] = axes.axis[1], axes.axis[1] = upright;
+      axes.variance[0] = axes.variance[1], axes.variance[1] = zero();
+    }
+    const Sym2 omega = channels() > 0 ? weighChannels(axes, shapes) : identity();
+    const Vec3 &u = axes.axis[0], &v = axes.axis[1], &n = axes.axis[2], p = load3(differences(0), 0);
+    const Sym3 c =
+        outer(u, omega.uu * u + omega.uv * v) + outer(v, omega.uv * u + omega.vv * v) + outer(n, thickness(axes) * n);
+    const Floats breadth = task_.curves ? all(1) : axes.variance[1] / (axes.variance[0] + all(1e-30F));
+    storeQuad(p.x, p.y, p.z, c.xx, shapes[0], shapes.stride);
+    storeQuad(c.xy, c.xz, c.yy, c.yz, shapes[0] + 4, shapes.stride);
+    storeQuad(c.zz, n.x, n.y, n.z, shapes[0] + 8, shapes.stride);
+    storeQuad(axes.variance[2], breadth, axes.variance[0], zero(), shapes[0] + kRoughnessField, shapes.stride);
   }
 
  private:
+  HWY_INLINE std::size_t channels() const { return Channels == kAnyCount ? task_.channel_count : Channels; }
+  HWY_INLINE std::size_t width() const { return (channels() + 6) / 4 * 4; }
+
+  /// Neighbour j's offset, then its channels. For j = 0, the point itself.
+  HWY_INLINE Rows differences(int j) const { return scratch_.fromRow(j * width()); }
+
+  static HWY_INLINE void keep(const Quad& quad, Rows out) { store3(quad.vector, out, 0), store(quad.last, out[3]); }
+  static HWY_INLINE Sym2 identity() { return {all(1), zero(), all(1)}; }
+
+  /// Zero where either value is missing.
+  HWY_INLINE Floats channelDifference(int j, std::size_t c) const {
+    const Floats difference = load(differences(j)[3 + c]) - load(differences(0)[3 + c]);
+    return where(isNumber(difference), difference);
+  }
+
   /// ε. The plane through one ring of a LiDAR is set by the noise along its rays; believing it pins ring to ring.
   HWY_INLINE Floats thickness(const Axes& axes) const {
     if (task_.least_width == 0) return all(task_.epsilon);
@@ -127,88 +125,92 @@ class Neighborhood {
     return hn::MulAdd(lack * lack, all(1 - task_.epsilon), all(task_.epsilon));
   }
 
-  static HWY_INLINE Sym2 identity() { return {all(1), zero(), all(1)}; }
-
-  HWY_INLINE Axes fitPlane(RowsOf<const std::int32_t> neighbors) {
-    const Vec3 point = gather3(task_.positions, load(neighbors[0]));
-    Vec3 sum = zero3();
-    Sym3 products = scaledIdentity(zero());
-    for (int j = 1; j < task_.neighbors; ++j) {
-      offsets_[j] = gather3(task_.positions, load(neighbors[j])) - point;
-      sum = sum + offsets_[j];
-      products = products + outer(offsets_[j], offsets_[j]);
-    }
-    const Floats share = all(1.0F / static_cast<float>(task_.neighbors));
-    Sym3 covariance = share * (products + outer((zero() - share) * sum, sum));
-    if (!task_.curves) return principalAxes(covariance);
-    covariance.zz = hn::MulAdd(all(2), covariance.xx + covariance.yy, all(1e-20F));
-    Axes axes = principalAxes(covariance);  // z comes first; it is a direction with no neighbours in it.
-    return {{axes.axis[1], axes.axis[0], axes.axis[2]}, {axes.variance[1], zero(), axes.variance[2]}};
-  }
-
   /// Returns Ω, and stores each channel's least-squares gradient.
-  HWY_INLINE Sym2 weighChannels(RowsOf<const std::int32_t> neighbors, std::size_t i, const Axes& axes, Rows shapes) {
-    const std::size_t n = task_.channel_count;
-    const Rows differences = scratch_, slopes = scratch_.fromRow(n);  // Σ difference · (1, u, v) for each channel
-    for (std::size_t row = 0; row < 3 * n; ++row) store(zero(), slopes[row]);
+  HWY_INLINE Sym2 weighChannels(const Axes& axes, Rows shapes) const {
     const bool kernel = task_.model == CovarianceModel::MultiChannel;
     PlaneMoments weighted = noMoments(), near = noMoments();
     weighted.weight = near.weight = all(1);  // The point itself.
     for (int j = 1; j < (kernel ? task_.neighbors : task_.gradient_neighbors); ++j) {
-      const Floats u = dot(offsets_[j], axes.axis[0]), v = dot(offsets_[j], axes.axis[1]);  // (5.1)
-      for (std::size_t c = 0; c < n; ++c) {
-        const Floats difference = gather(task_.channels[c], load(neighbors[j])) - load(task_.channels[c] + i);
-        store(where(isNumber(difference), difference), differences[c]);
-      }
-      if (kernel) weighted.add(similarity(differences), u, v);  // (5.3), (5.4)
-      if (j >= task_.gradient_neighbors) continue;
-      near.add(all(1), u, v);
-      for (std::size_t c = 0; c < n; ++c) {
-        const Rows sums = slopes.fromRow(3 * c);
-        store3(load3(sums, 0) + load(differences[c]) * Vec3{all(1), u, v}, sums, 0);
-      }
+      const Vec3 offset = load3(differences(j), 0);
+      const Floats u = dot(offset, axes.axis[0]), v = dot(offset, axes.axis[1]);  // (5.1)
+      if (kernel) weighted.add(similarity(j), u, v);                              // (5.3), (5.4)
+      store(u, differences(j)[0]), store(v, differences(j)[1]);
     }
-    storeGradients(near, axes, slopes, i, shapes);
+    for (int j = 1; j < task_.gradient_neighbors; ++j)
+      near.add(all(1), load(differences(j)[0]), load(differences(j)[1]));
+    storeGradients(near, axes, shapes);
     return kernel ? normalize(weighted.covariance(), axes, task_.omega_floor) : identity();
   }
 
   /// λ = exp(-½ dᵀ Λ⁻¹ d), (5.2).
-  HWY_INLINE Floats similarity(ConstRows differences) const {
-    const std::size_t n = task_.channel_count;
+  HWY_INLINE Floats similarity(int j) const {
+    const std::size_t n = channels();
     Floats squared = zero();
     for (std::size_t row = 0; row < n; ++row) {
       Floats white = zero();
       for (std::size_t c = 0; c <= row; ++c)
-        white = hn::MulAdd(all(task_.whitener[c * n + row]), load(differences[c]), white);
+        white = hn::MulAdd(all(task_.whitener[c * n + row]), channelDifference(j, c), white);
       squared = hn::MulAdd(white, white, squared);
     }
-    return hn::Exp(kFloat, all(-0.5F) * hn::Min(squared, all(40)));
+    return exponential(all(-0.5F) * hn::Min(squared, all(40)));
   }
 
-  HWY_INLINE void storeGradients(const PlaneMoments& near, const Axes& axes, ConstRows slopes, std::size_t i,
-                                 Rows shapes) const {
+  HWY_INLINE void storeGradients(const PlaneMoments& near, const Axes& axes, Rows shapes) const {
     Sym2 m = near.covariance();
     const Floats ridge = hn::MulAdd(all(0.01F), m.uu + m.vv, all(1e-18F));  // No slope across a line of neighbours.
     m.uu = m.uu + ridge, m.vv = m.vv + ridge;
     const Floats share = all(1) / near.weight, scale = share / (m.uu * m.vv - m.uv * m.uv);
-    for (std::size_t c = 0; c < task_.channel_count; ++c) {
-      const Vec3 sums = load3(slopes.fromRow(3 * c), 0);
+    for (std::size_t c = 0; c < channels(); ++c) {
+      Vec3 sums = zero3();  // Σ difference · (1, u, v)
+      for (int j = 1; j < task_.gradient_neighbors; ++j)
+        sums = sums + channelDifference(j, c) * Vec3{all(1), load(differences(j)[0]), load(differences(j)[1])};
       const Floats su = sums.y - sums.x * near.u * share, sv = sums.z - sums.x * near.v * share;
       const Floats gu = scale * (m.vv * su - m.uv * sv), gv = scale * (m.uu * sv - m.uv * su);
-      store3(gu * axes.axis[0] + gv * axes.axis[1], shapes.fromRow(kGradientRow + 3 * c), i);
+      const Vec3 g = gu * axes.axis[0] + gv * axes.axis[1];
+      storeQuad(g.x, g.y, g.z, load(differences(0)[3 + c]), shapes[0] + gradientField(c), shapes.stride);
     }
   }
 
-  Vec3 offsets_[kMaxNeighbors];
-  const ShapeTask& task_;
-  Rows scratch_;
+  const ShapeTask task_;
+  const Rows scratch_;
 };
+
+template <std::size_t Channels>
+void describePackets(const ShapeTask& task, RowsOf<const std::int32_t> neighbors, std::size_t first, std::size_t count,
+                     Rows shapes) {
+  constexpr std::size_t kPackets = 4;
+  const std::size_t each = Neighborhood<Channels>::scratchSize(task);
+  std::vector<float> memory(kPackets * each + kLanes);
+  float* scratch = memory.data() + (kLanes - reinterpret_cast<std::uintptr_t>(memory.data()) / sizeof(float) % kLanes);
+  for (std::size_t done = 0; done < count; done += kPackets * kWidth) {
+    const std::size_t packets = std::min(kPackets, divideRoundingUp(count - done, kWidth));
+    Sym3 covariances[kPackets];
+    Axes axes[kPackets];
+    for (std::size_t p = 0, i = done; p < packets; ++p, i += kWidth)
+      covariances[p] = Neighborhood<Channels>(task, scratch + p * each).gather(neighbors.fromColumn(i), first + i);
+    findPrincipalAxes(covariances, packets, axes);
+    for (std::size_t p = 0, i = done; p < packets; ++p, i += kWidth)
+      Neighborhood<Channels>(task, scratch + p * each).describe(axes[p], shapes.fromRow(first + i));
+  }
+}
 
 void describeShapes(const ShapeTask& task, RowsOf<const std::int32_t> neighbors, std::size_t first, std::size_t count,
                     Rows shapes) {
-  std::vector<float> scratch(4 * task.channel_count * kWidth);
-  Neighborhood neighborhood(task, scratch.data());
-  for (std::size_t i = 0; i < count; i += kWidth) neighborhood.describe(neighbors.fromColumn(i), first + i, shapes);
+  const std::size_t n = task.channel_count;
+  (n == 0   ? describePackets<0>
+   : n == 1 ? describePackets<1>
+   : n == 3 ? describePackets<3>
+            : describePackets<kAnyCount>)(task, neighbors, first, count, shapes);
+}
+
+void makeRecords(const float* const* rows, std::size_t height, std::size_t count, Rows records) {
+  for (std::size_t field = 0; field < height; field += 4) {
+    for (std::size_t i = 0; i < count; i += kWidth) {
+      Floats v[4];
+      for (std::size_t k = 0; k < 4; ++k) v[k] = field + k < height ? load(rows[field + k] + i) : zero();
+      storeQuad(v[0], v[1], v[2], v[3], records[i] + field, records.stride);
+    }
+  }
 }
 
 }  // namespace mcreg::detail::kernels::HWY_NAMESPACE
@@ -221,6 +223,11 @@ HWY_EXPORT(describeShapes);
 void describeShapes(const ShapeTask& task, RowsOf<const std::int32_t> neighbors, std::size_t first, std::size_t count,
                     Rows shapes) {
   HWY_DYNAMIC_DISPATCH(describeShapes)(task, neighbors, first, count, shapes);
+}
+
+HWY_EXPORT(makeRecords);
+void makeRecords(const float* const* rows, std::size_t height, std::size_t count, Rows records) {
+  HWY_DYNAMIC_DISPATCH(makeRecords)(rows, height, count, records);
 }
 
 }  // namespace mcreg::detail::kernels

@@ -9,6 +9,14 @@ constexpr double kChannelReach = 1.5;  // Voxels.
 // the weight that its noise would earn it. It still decides alone wherever the geometry says nothing.
 constexpr float kChannelTrust = 0.15F;
 constexpr std::size_t kLeastChannelPairs = 12;
+constexpr std::size_t kSearchChunk = 4 * kLanes;
+
+/// What takes a channel from the source's unit to the target's, as from 0..255 to 0..1. Under a factor of ten, it is
+/// the views that differ.
+float unitGain(const Surface& source, const Surface& target, std::size_t channel) {
+  const float ratio = target.model.spread.data()[channel] / source.model.spread.data()[channel];
+  return ratio < 10 && ratio > 0.1F ? 1 : ratio;
+}
 
 /// A channel that only the target can use would steer the search at random, so then it runs on position alone.
 Table sourceFeatures(const Surface& source, const Surface& target) {
@@ -19,15 +27,15 @@ Table sourceFeatures(const Surface& source, const Surface& target) {
   if (target.search_weights.rows() == 0 && own.height() < target.tree.features().height()) return {};
   const auto weighted = static_cast<std::size_t>(target.search_weights.rows());
   const auto own_weighted = static_cast<std::size_t>(source.search_weights.rows());
-  Table features(target.tree.features().height(), source.size());
+  Table features(target.tree.features().height(), source.size(), kUnset);
   Eigen::VectorXf mean = target.model.mean;
   Eigen::MatrixXf weights = target.search_weights;
   for (const std::size_t channel : weighted > 0 ? sharedChannels(source, target) : std::vector<std::size_t>{}) {
     const auto c = static_cast<Eigen::Index>(channel);
-    const float ratio = target.model.spread[c] / source.model.spread[c];
-    if (ratio < 10 && ratio > 0.1F) continue;  // No view differs so much: the units do, as 0..1 from 0..255.
+    const float gain = unitGain(source, target, channel);
+    if (gain == 1) continue;
     mean[c] = source.model.mean[c];
-    weights.col(c) *= ratio;
+    weights.col(c) *= gain;
   }
   projectChannels(source.channels, mean, weights, features.rows());
   for (std::size_t row = weighted; row < features.height(); ++row) {  // Descriptors that need no common scale.
@@ -59,9 +67,10 @@ GicpCost::GicpCost(const Surface& source, const Surface& target, MatchSettings s
       sample_(evenSample(source.size(), std::clamp<std::size_t>(source.size() / 8, 96, 384))),
       matches_{std::vector<std::int32_t>(padded(source.size())), std::vector<float>(padded(source.size()))} {
   if (settings_.terms.channels == ChannelRole::SearchAndResidual) {
-    for (const std::size_t channel : sharedChannels(source, target)) terms_.push_back({channel, 1, 0, {}});
+    for (const std::size_t channel : sharedChannels(source, target))
+      terms_.push_back({channel, unitGain(source, target, channel), 0, {}});
   }
-  pairs_ = Table(kSlopeRow + 4 * terms_.size(), source.size());
+  pairs_ = RecordTable(kLanes * (kSlopeRow + 4 * terms_.size()), divideRoundingUp(source.size(), kLanes));
 }
 
 PairTask GicpCost::task() const {
@@ -75,8 +84,8 @@ PairTask GicpCost::task() const {
 }
 
 void GicpCost::search(const PlainPose& pose, Chunk chunk) {
-  alignas(64) float moved[3][kBlockSize];
-  const Rows queries{moved[0], kBlockSize};
+  alignas(64) float moved[3][kSearchChunk];
+  const Rows queries{moved[0], kSearchChunk};
   kernels::transformPoints(pose, source_.positions().rows().fromColumn(chunk.first), chunk.count, queries);
   const ConstRows features = features_.height() > 0 ? features_.rows().fromColumn(chunk.first) : Rows{};
   target_.tree.nearest(queries, features, features_.height(), chunk.count, static_cast<float>(settings_.max_distance),
@@ -89,13 +98,13 @@ std::size_t GicpCost::update(const Pose& pose) {
   const auto gather = [&](Chunk chunk) {
     kernels::gatherPairs(pair_task, motion, &matches_.indices[chunk.first], chunk.first, chunk.count, pairs_.rows());
   };
-  forEachChunk(size(), kBlockSize, [&](Chunk chunk) {
+  forEachChunk(size(), kSearchChunk, [&](Chunk chunk) {
     search(motion, chunk);
     if (!settings_.filter) gather(chunk);
   });
   if (settings_.filter) {
     settings_.filter(source_, target_, pose, matches_);
-    forEachChunk(size(), kBlockSize, gather);
+    forEachChunk(size(), kSearchChunk, gather);
   }
   parallelFor(terms_.size() + (settings_.terms.weights == Weights::Cauchy ? 1 : 0),
               [&](std::size_t term) { term < terms_.size() ? fitChannel(term, pose) : fitGeometry(); });
@@ -107,7 +116,7 @@ void GicpCost::fitGeometry() {
   std::vector<float> squares;
   squares.reserve(sample_.size());
   for (const std::uint32_t i : sample_) {
-    if (matches_.indices[i] != kNoMatch) squares.push_back(pairs_[kMahalanobisRow][i]);
+    if (matches_.indices[i] != kNoMatch) squares.push_back(tileAt(pairs_.rows(), i)[kMahalanobisRow][0]);
   }
   // Even with no noise, centroids lie a twentieth of a voxel off each other's planes; dᵀ M d counts that over 2ε.
   const double epsilon = settings_.terms.metric == Metric::PointToPoint ? kEpsilon : target_.epsilon;
@@ -124,16 +133,22 @@ void GicpCost::fitChannel(std::size_t term, const Pose& pose) {
   values.reserve(sample_.size());
   Correlation moments;
   for (const std::uint32_t i : sample_) {
-    if (std::isnan(pairs_[row + 3][i])) continue;
-    const Eigen::Vector3f d = motion * source_.positions().vector(0, i) - pairs_.vector(kMatchRow, i);
-    values.emplace_back(source_.channels[fit.channel][i], pairs_[row + 3][i] + pairs_.vector(row, i).dot(d));
-    moments.add(values.back()[0], pairs_[row + 3][i]);
+    const ConstRows pair = tileAt(pairs_.rows(), i);
+    const auto vector = [&](std::size_t first) {
+      return Eigen::Vector3f(*pair[first], *pair[first + 1], *pair[first + 2]);
+    };
+    const float there = *pair[row + 3];
+    if (std::isnan(there)) continue;
+    const Eigen::Vector3f d = motion * source_.positions().vector(0, i) - vector(kMatchRow);
+    values.emplace_back(source_.channels[fit.channel][i], there + vector(row).dot(d));
+    moments.add(values.back()[0], there);
   }
   fit.kernel = {0, 0};
   if (values.size() < kLeastChannelPairs) return;
 
   const bool related = moments.coefficient() > 0.7;
-  fit.gain = related ? static_cast<float>(std::sqrt(moments.varianceB() / moments.varianceA())) : 1;
+  fit.gain = related ? static_cast<float>(std::sqrt(moments.varianceB() / moments.varianceA()))
+                     : unitGain(source_, target_, fit.channel);
   std::vector<float> residuals(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) residuals[i] = values[i][1] - fit.gain * values[i][0];
   fit.offset = median(residuals);

@@ -46,7 +46,7 @@ class GicpCost final : public Cost {
 
   std::size_t update(const Pose& pose) override;
   std::size_t size() const override { return source_.size(); }
-  std::size_t chunkSize() const override { return 512; }
+  std::size_t chunkSize() const override { return 256; }
   std::size_t alignment() const override { return kLanes; }
   Linearization linearizeRange(const Pose& pose, std::size_t first, std::size_t count) const override;
 
@@ -65,7 +65,7 @@ class GicpCost final : public Cost {
   std::vector<ChannelTerm> terms_;
   RobustKernel kernel_;
   Matches matches_;
-  Table pairs_;
+  RecordTable pairs_;  ///< See tileAt().
 };
 
 /// The channels that are useful in both surfaces.

@@ -25,6 +25,9 @@ Downsampled reduce(const CloudView& cloud, ColorSpace space, Scan& scan) {
   // On the lattice of the coarsest level, so that the voxels do not depend on where the sample put the middle.
   const double lattice = 8 * scan.voxel;
   Eigen::Vector3d origin = (scan.extent.center / lattice).array().round() * lattice;
+  // Rounded to few digits, so that it is a float: floats are then measured from it exactly, in single precision.
+  const double digit = std::exp2(std::floor(std::log2(scan.voxel)) - 10);
+  origin = (origin / digit).array().round() * digit;
   if (scan.extent.flat) origin.z() = scan.extent.center.z();
   scan.frame = Eigen::Translation3d(origin);
   Downsampled points = downsample(cloud, scan.voxel, origin);
@@ -64,7 +67,7 @@ void weighSearch(Surface& surface, const ChannelOptions& channels, double voxels
   surface.search_weights = all.topRows(rows);
 
   const bool eigenvalues = channels.eigenvalue_weight > 0;
-  Table features(rows + (eigenvalues ? 2 : 0), surface.size());
+  Table features(rows + (eigenvalues ? 2 : 0), surface.size(), kUnset);
   projectChannels(surface.channels, model.mean, surface.search_weights, features.rows());
   if (eigenvalues) {
     writeEigenvalues(surface, static_cast<float>(channels.eigenvalue_weight * surface.voxel),

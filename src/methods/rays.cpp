@@ -26,7 +26,7 @@ Table orientedPoints(const Surface& surface, const std::vector<std::uint32_t>& i
   Table points(6, indices.size());
   for (std::size_t i = 0; i < indices.size(); ++i) {
     points.setVector(0, i, surface.positions().vector(0, indices[i]));
-    points.setVector(3, i, surface.shapes.vector(kNormalRow, indices[i]));
+    points.setVector(3, i, surface.shapes.vector(kNormalField, indices[i]));
   }
   return points;
 }
@@ -49,7 +49,10 @@ std::vector<bool> Rays::passThrough(const Table& points, int first, int end) con
   if (directions_.size() < static_cast<std::size_t>(end)) return hit;
   const Table directions = directionsFrom(sensor_, points);
   TableOf<std::int32_t> nearest(end, points.size());
-  directions_.kNearest(directions.rows(), points.size(), end, nearest.rows());
+  forEachChunk(points.size(), 4 * kLanes, [&](Chunk chunk) {
+    directions_.kNearest(directions.rows().fromColumn(chunk.first), chunk.count, end,
+                         nearest.rows().fromColumn(chunk.first));
+  });
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Vector3f position = points.vector(0, i), normal = points.vector(3, i), direction = directions.vector(0, i);
     const float miss =
@@ -82,8 +85,7 @@ void Rays::allowForParallax(const Table& points, float wander, std::vector<bool>
   const Table places = points.select(suspects, 0, 3), directions = directionsFrom(sensor_, places);
   TableOf<std::int32_t> own(1, places.size()), nearest(1, places.size());
   directions_.kNearest(directions.rows(), places.size(), 1, own.rows());
-  const TreeNode& bounds = directions_.plain().nodes[0];
-  const int sides = bounds.low[2] == bounds.high[2] ? 2 : 4;  // A 2-D scanner stays in its plane.
+  const int sides = directions_.isFlat() ? 2 : 4;  // A 2-D scanner stays in its plane.
   Table aside(3, places.size());
   for (int side = 0; side < sides; ++side) {
     for (std::size_t k = 0; k < places.size(); ++k) {

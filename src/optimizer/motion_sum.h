@@ -15,9 +15,6 @@ struct MotionSum {
     for (int k = 0; k < 3; ++k) rotation.col(k) += lever.cross(turned.row(k).transpose());
     cross += turned, translation += w;
   }
-  void add(const MotionSum& other) {
-    rotation += other.rotation, cross += other.cross, translation += other.translation;
-  }
   Matrix6d mean(double count) const {
     Eigen::Matrix<float, 6, 6> sum;
     sum << rotation, cross, cross.transpose(), translation;
@@ -29,8 +26,8 @@ struct MotionSum {
 /// do sparse ones: two rings that meet in a corner make a plane that is not there, and that moves with the sensor.
 inline float normalWeight(const Surface& surface, std::size_t i, float voxel) {
   constexpr float kDenseSpan = 4;  // Square voxels: the neighbours' variance is under 2 where every voxel is filled.
-  const float span = surface.shapes[kSpanRow][i] / square(voxel);
-  return std::min(1.0F, surface.shapes[kBreadthRow][i] / 0.1F) * square(kDenseSpan / std::max(span, kDenseSpan));
+  const float span = surface.shapes[i][kSpanField] / square(voxel);
+  return std::min(1.0F, surface.shapes[i][kBreadthField] / 0.1F) * square(kDenseSpan / std::max(span, kDenseSpan));
 }
 
 }  // namespace mcreg::detail

@@ -16,6 +16,25 @@ Eigen::Vector3d sensorOf(const CloudView& scan, const Extent& extent, double uni
   return left_behind ? middleOf(extent, unit) : scan.sensor;
 }
 
+/// An integer that orders as the float does.
+std::uint32_t orderedBits(float value) {
+  const auto bits = load<std::uint32_t>(&value);
+  return bits ^ (-(bits >> 31U) | 0x80000000U);
+}
+
+float fromOrderedBits(std::uint32_t ordered) {
+  const std::uint32_t bits = ordered ^ (((ordered >> 31U) - 1) | 0x80000000U);
+  return load<float>(&bits);
+}
+
+/// Of a bin's points. As integers, they are found without a branch, and do not depend on the points' order.
+struct Extremes {
+  std::uint64_t lowest = ~std::uint64_t{0};  ///< The height, then the range.
+  std::uint32_t top = 0;
+
+  void include(Extremes other) { lowest = std::min(lowest, other.lowest), top = std::max(top, other.top); }
+};
+
 struct Block {
   alignas(64) float ranges[kBlockSize];
   alignas(64) std::int32_t bins[kBlockSize];
@@ -62,28 +81,37 @@ GroundModel::GroundModel(const CloudView& scan, const Extent& extent, const Grou
 
 std::vector<GroundModel::Prototype> GroundModel::lowestPoints() const {
   const std::size_t part_size = divideRoundingUp(scan_.size, availableThreads() * kBlockSize) * kBlockSize;
-  std::vector<std::vector<Prototype>> parts(divideRoundingUp(scan_.size, part_size));
+  std::vector<std::vector<Extremes>> parts(divideRoundingUp(scan_.size, part_size));
   const PlainPose to_level = plain(to_level_);
   forEachChunk(scan_.size, part_size, [&](Chunk part) {
-    std::vector<Prototype>& lowest = parts[part.index];
-    lowest.assign(grid_.size() + 1, {0, kEmpty, -kEmpty});
+    parts[part.index].resize(grid_.size() + 1);
+    Extremes* const bins = parts[part.index].data();
     alignas(64) float points[3][kBlockSize] = {};
     Block block{};
     for (std::size_t done = 0; done < part.count; done += kBlockSize) {
       const std::size_t count = std::min(kBlockSize, part.count - done);
       readPositions(scan_, part.first + done, count, sensor_, {points[0], kBlockSize});
       kernels::binPolar(to_level, grid_, {points[0], kBlockSize}, count, block.ranges, block.bins);
-      for (std::size_t i = 0; i < count; ++i) {
-        lowest[block.bins[i]].include({block.ranges[i], points[2][i], points[2][i]});
+      std::fill(block.bins + count, std::end(block.bins), grid_.size());
+      std::uint32_t heights[kBlockSize];
+      std::transform(points[2], points[2] + kBlockSize, heights, orderedBits);
+      for (std::size_t n = 0; n < kBlockSize / 4; ++n) {  // Neighbours share a bin, and would wait for each other.
+        for (std::size_t i = n; i < kBlockSize; i += kBlockSize / 4)
+          bins[block.bins[i]].include(
+              {std::uint64_t{heights[i]} << 32U | load<std::uint32_t>(block.ranges + i), heights[i]});
       }
     }
   });
-  for (std::size_t part = 1; part < parts.size(); ++part) {  // The first of equals wins, however the scan was cut.
-    for (std::size_t bin = 0; bin < parts[0].size(); ++bin) {
-      parts[0][bin].include(parts[part][bin]);
-    }
-  }
-  return std::move(parts[0]);
+  std::vector<Prototype> prototypes(grid_.size() + 1);
+  forEachIndex(prototypes.size(), 1024, [&](std::size_t i) {
+    Extremes bin;
+    for (const std::vector<Extremes>& part : parts) bin.include(part[i]);
+    const auto range = static_cast<std::uint32_t>(bin.lowest);
+    prototypes[i] = bin.top == 0
+                        ? Prototype{0, kEmpty, -kEmpty}
+                        : Prototype{load<float>(&range), fromOrderedBits(bin.lowest >> 32U), fromOrderedBits(bin.top)};
+  });
+  return prototypes;
 }
 
 /// INSAC: from the ground under the sensor outwards, a prototype joins the model if the model is sure enough there and

@@ -1,5 +1,6 @@
 #include <mcreg/core/parallel.h>
 #include <mcreg/core/statistics.h>
+#include <mcreg/core/table.h>
 #include <mcreg/segmentation/ground_plane.h>
 
 #include <random>
@@ -60,13 +61,12 @@ std::vector<GroundPlane> drawPlanes(const Points& points, const Eigen::Vector3d&
 }
 
 /// Points on the plane speak for it. Those under it speak against it, since little lies below the ground.
-double support(const GroundPlane& plane, const Points& points) {
-  double votes = 0;
-  for (const Eigen::Vector3d& p : points) {
-    const double height = (plane.normal.dot(p) + plane.height) / kOnPlane;
-    votes += std::max(0.0, 1 - height * height) - (height < -2 ? 0.5 : 0);
-  }
-  return votes;
+double support(const GroundPlane& plane, const Table& points) {
+  const Eigen::Vector3f normal = (plane.normal / kOnPlane).cast<float>();
+  const auto row = [&](int k) { return Eigen::ArrayXf::Map(points[k], static_cast<Eigen::Index>(points.size())); };
+  const Eigen::ArrayXf heights =
+      normal.x() * row(0) + normal.y() * row(1) + normal.z() * row(2) + static_cast<float>(plane.height / kOnPlane);
+  return (1 - heights.square()).max(0.0F).sum() - 0.5 * static_cast<double>((heights < -2).count());
 }
 
 /// One step of least squares with Tukey's weights. Nothing if the points on the plane are too few, or on a line, as
@@ -116,7 +116,9 @@ std::optional<GroundPlane> findGroundPlane(const Points& points, const Eigen::Ve
 
   const std::vector<GroundPlane> planes = drawPlanes(low, up, height);
   std::vector<double> votes(planes.size());
-  forEachIndex(planes.size(), 16, [&](std::size_t i) { votes[i] = support(planes[i], low); });
+  Table voters(3, low.size());
+  for (std::size_t i = 0; i < low.size(); ++i) voters.setVector(0, i, low[i].cast<float>());
+  forEachIndex(planes.size(), 64, [&](std::size_t i) { votes[i] = support(planes[i], voters); });
   const auto winner = std::max_element(votes.begin(), votes.end());
   if (winner == votes.end() || !(*winner > 0)) return std::nullopt;
   std::optional<GroundPlane> best = planes[winner - votes.begin()];

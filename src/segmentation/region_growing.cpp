@@ -1,6 +1,7 @@
 #include <mcreg/segmentation/region_growing.h>
 
 #include <numeric>
+#include <utility>
 
 namespace mcreg::detail {
 namespace {
@@ -15,6 +16,7 @@ struct Region {
   Eigen::Vector3d sum = Eigen::Vector3d::Zero();
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
 
+  void add(const Eigen::Vector3d& p) { count += 1, sum += p, products.noalias() += p * p.transpose(); }
   Region& operator+=(const Region& other) {
     count += other.count, sum += other.sum, products += other.products;
     return *this;
@@ -29,29 +31,31 @@ class Clustering {
         options_(options),
         growth_(growth),
         quads_(divideRoundingUp(surface.model.size(), 4)),
-        labels_(surface.size(), kUnlabelled) {
+        labels_(surface.size(), kUnlabelled),
+        offered_(surface.size(), kUnlabelled),
+        open_(surface.size() + 1) {
     // Colours are scaled so that the threshold is 1. From Λ, it is a number of standard deviations.
     const auto n = static_cast<Eigen::Index>(surface.model.size());
     const Eigen::MatrixXf scale = options.threshold > 0
                                       ? Eigen::MatrixXf(Eigen::MatrixXf::Identity(n, n) / options.threshold)
                                       : Eigen::MatrixXf(surface.model.whitener / kSigmasFromSeed);
-    Table colors(4 * quads_, surface.size());
+    Table colors(n, surface.size(), kUnset);
     projectChannels(surface.channels, surface.model.mean, scale, colors.rows());
-    colors_.resize(quads_ * surface.size());
-    for (std::size_t c = 0; c < colors.height(); ++c) {
-      for (std::size_t i = 0; i < surface.size(); ++i)
-        colors_[i * quads_ + c / 4][static_cast<int>(c % 4)] = colors[c][i];
-    }
+    colors_ = makeRecords(colors, Table(), 0);
     for (std::size_t c = 0; c < surface.model.size(); ++c) {
-      for (std::size_t i = 0; i < surface.size() && surface.model.useful[c]; ++i) {
-        if (std::isnan(surface.channels[c][i])) labels_[i] = kColorless;
-      }
+      if (!surface.model.useful[c]) continue;
+      const float* values = surface.channels[c];
+      for (std::size_t i = 0; i < labels_.size(); ++i) labels_[i] = std::isnan(values[i]) ? kColorless : labels_[i];
     }
-    const int k = static_cast<int>(std::min<std::size_t>(options.neighbors + 1, surface.size()));
-    neighbors_ = TableOf<std::int32_t>(k, surface.size());
+    k_ = std::min<std::size_t>(options.neighbors, surface.size() - 1);
+    neighbors_.resize(k_ * surface.size());
     forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
-      surface.tree.kNearest(surface.positions().rows().fromColumn(chunk.first), chunk.count, k,
-                            neighbors_.rows().fromColumn(chunk.first));
+      TableOf<std::int32_t> found(k_ + 1, chunk.count, kUnset);  // The first is the point itself.
+      surface.tree.kNearest(surface.positions().rows().fromColumn(chunk.first), chunk.count, static_cast<int>(k_ + 1),
+                            found.rows());
+      for (std::size_t j = 0, k = k_; j < k; ++j) {
+        for (std::size_t i = 0; i < chunk.count; ++i) neighbors_[(chunk.first + i) * k + j] = found[j + 1][i];
+      }
     });
   }
 
@@ -64,10 +68,15 @@ class Clustering {
   }
 
  private:
-  float squaredColorDistance(std::size_t i, std::size_t j) const {
-    float sum = 0;
-    for (std::size_t c = 0; c < quads_; ++c) sum += (colors_[i * quads_ + c] - colors_[j * quads_ + c]).squaredNorm();
-    return sum;
+  Eigen::Vector4f color(std::size_t i, std::size_t quad) const { return Eigen::Vector4f(colors_[i] + 4 * quad); }
+
+  /// Summed over `count` others.
+  float squaredColorDistance(std::size_t i, const std::int32_t* others, std::size_t count) const {
+    Eigen::Vector4f sum = Eigen::Vector4f::Zero();
+    for (std::size_t c = 0; c < quads_; ++c) {
+      for (std::size_t j = 0; j < count; ++j) sum += (color(i, c) - color(others[j], c)).cwiseAbs2();
+    }
+    return sum.sum();
   }
 
   /// A seed inside a patch has the patch's colour; one on its edge has a mixture. A counting sort keeps this linear.
@@ -76,11 +85,8 @@ class Clustering {
     std::vector<std::uint8_t> grades(surface_.size());
     std::vector<std::uint32_t> starts(kGrades + 1), order(surface_.size());
     forEachIndex(grades.size(), 2048, [&](std::size_t i) {
-      float variation = 0;
-      for (std::size_t j = 1; growth_.flattest_first && j < neighbors_.height(); ++j) {
-        variation += squaredColorDistance(i, neighbors_[j][i]);
-      }
-      grades[i] = static_cast<std::uint8_t>(std::min(255.0F, 128 * std::sqrt(variation / neighbors_.height())));
+      const float variation = growth_.flattest_first ? squaredColorDistance(i, neighbors_.data() + i * k_, k_) : 0;
+      grades[i] = static_cast<std::uint8_t>(std::min(255.0F, 128 * std::sqrt(variation / static_cast<float>(k_ + 1))));
     });
     for (const std::uint8_t grade : grades) ++starts[grade + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -93,28 +99,27 @@ class Clustering {
     const int label = static_cast<int>(regions_.size());
     const Eigen::Vector3f centre = surface_.positions().vector(0, seed);
     const float reach = growth_.max_radius > 0 ? square(static_cast<float>(growth_.max_radius)) : HUGE_VALF;
-    Region& region = regions_.emplace_back();
-    color_sums_.resize(regions_.size() * quads_, Eigen::Vector4f::Zero());
-    labels_[seed] = label;
-    open_.assign(1, seed);
-    for (std::size_t next = 0; next < open_.size(); ++next) {
-      const std::uint32_t p = open_[next];
-      const Eigen::Vector3d position = surface_.positions().vector(0, p).cast<double>();
-      region += Region{1, position, position * position.transpose()};
-      for (std::size_t c = 0; c < quads_; ++c) colorSum(label, c) += colors_[p * quads_ + c];
-      for (std::size_t j = 1; j < neighbors_.height(); ++j) {
-        const std::int32_t q = neighbors_[j][p];
-        if (labels_[q] == label || labels_[q] == kColorless) continue;
-        if (labels_[q] != kUnlabelled) {
-          if (borders_.empty() || borders_.back() != std::pair(labels_[q], label))
-            borders_.emplace_back(labels_[q], label);
-        } else if (squaredColorDistance(seed, q) < 1 &&
-                   (surface_.positions().vector(0, q) - centre).squaredNorm() <= reach) {
-          labels_[q] = label;
-          open_.push_back(q);
-        }
+    Region region;
+    color_sums_.resize((regions_.size() + 1) * quads_, Eigen::Vector4f::Zero());
+    bordered_.push_back(label);
+    open_[0] = static_cast<std::int32_t>(seed), offered_[seed] = label;
+    for (std::size_t next = 0, end = 1; next < end; ++next) {
+      const std::int32_t p = open_[next];
+      if (const int other = labels_[p]; other != kUnlabelled) {
+        if (other != kColorless && std::exchange(bordered_[other], label) != label) borders_.emplace_back(other, label);
+        continue;
+      }
+      const Eigen::Vector3f position = surface_.positions().vector(0, p);
+      if (next > 0 && !(squaredColorDistance(seed, &p, 1) < 1 && (position - centre).squaredNorm() <= reach)) continue;
+      labels_[p] = label;
+      region.add(position.cast<double>());
+      for (std::size_t c = 0; c < quads_; ++c) colorSum(label, c) += color(p, c);
+      for (const std::int32_t *q = neighbors_.data() + p * k_, *last = q + k_; q != last; ++q) {
+        open_[end] = *q;
+        end += std::exchange(offered_[*q], label) != label ? 1 : 0;
       }
     }
+    regions_.push_back(region);
   }
 
   Eigen::Vector4f& colorSum(int region, std::size_t c) { return color_sums_[region * quads_ + c]; }
@@ -197,10 +202,13 @@ class Clustering {
   ClusterOptions options_;
   GrowthSettings growth_;
   std::size_t quads_;  ///< A colour is kept as this many vectors of four channels.
-  std::vector<Eigen::Vector4f> colors_;
-  TableOf<std::int32_t> neighbors_;
+  RecordTable colors_;
+  std::size_t k_ = 0;
+  Buffer<std::int32_t> neighbors_;  ///< k for each point, side by side.
   std::vector<int> labels_;
-  std::vector<std::uint32_t> open_;
+  std::vector<int> offered_;   ///< For each point, the last region that it was offered to.
+  std::vector<int> bordered_;  ///< For each region, the last that was found to touch it.
+  Buffer<std::int32_t> open_;
   std::vector<Region> regions_;
   std::vector<Eigen::Vector4f> color_sums_;
   std::vector<std::pair<int, int>> borders_;

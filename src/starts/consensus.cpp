@@ -30,8 +30,8 @@ FeatureMatches::FeatureMatches(const Features& source, const Features& target, C
       table_[row][k] = source.points[row][pairs[k].first], table_[6 + row][k] = target.points[row][pairs[k].second];
   }
   for (std::size_t k = 0; k < pairs.size(); ++k) {
-    const float variance = std::min(source.surface->shapes[kRoughnessRow][pairs[k].first],
-                                    target.surface->shapes[kRoughnessRow][pairs[k].second]);
+    const float variance = std::min(source.surface->shapes[pairs[k].first][kRoughnessField],
+                                    target.surface->shapes[pairs[k].second][kRoughnessField]);
     const float relief = std::sqrt(std::max(variance, 0.0F)) / (kUsualRelief * static_cast<float>(scale.voxel));
     table_[kWeightRow][k] = cue == Cue::Shape ? std::min(relief, 2.0F) : 1;
   }

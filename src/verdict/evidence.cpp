@@ -39,12 +39,17 @@ Evidence compareLevel(const ScanPair& pair, const Pose& pose, std::size_t level,
 }
 
 Evidence gatherEvidence(const ScanPair& pair, const Pose& pose, std::size_t level, std::size_t sample_size) {
-  Evidence evidence = compareLevel(pair, pose, level, sample_size);
-  if (evidence.overlap == 0 || level > 1) return evidence;  // On coarser levels, all is within reach of something.
+  if (level > 1) return compareLevel(pair, pose, level, sample_size);  // There, all is within reach of something.
   const Surface &source = pair.source.levels[level], &target = pair.target.levels[level];
   const double wander = wanderOf(pair, pose);
-  const Violations forward = findViolations(source, pose, target, pair.target.rays, wander, sample_size);
-  const Violations backward = findViolations(target, pose.inverse(), source, pair.source.rays, wander, sample_size);
+  Evidence evidence;
+  Violations forward, backward;
+  parallelFor(3, [&](std::size_t job) {
+    if (job == 0) evidence = compareLevel(pair, pose, level, sample_size);
+    if (job == 1) forward = findViolations(source, pose, target, pair.target.rays, wander, sample_size);
+    if (job == 2) backward = findViolations(target, pose.inverse(), source, pair.source.rays, wander, sample_size);
+  });
+  if (evidence.overlap == 0) return evidence;
   const auto share = [&](double spared) {
     return (forward.count.total(spared) + backward.count.total(spared)) / evidence.near_points;
   };

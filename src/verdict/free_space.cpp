@@ -14,7 +14,10 @@ Violations findViolations(const Surface& surface, const Pose& pose, const Surfac
   kernels::transformPoints(plain(pose), moved.rows(), sample.size(), moved.rows());
   std::vector<std::int32_t> matches(padded(sample.size()));
   std::vector<float> squares(matches.size());
-  other.tree.nearest(moved.rows(), {}, 0, sample.size(), kReach * voxel, matches.data(), squares.data());
+  forEachChunk(sample.size(), 8 * kLanes, [&](Chunk chunk) {
+    other.tree.nearest(moved.rows().fromColumn(chunk.first), {}, 0, chunk.count, kReach * voxel, &matches[chunk.first],
+                       &squares[chunk.first]);
+  });
 
   std::vector<std::uint32_t> alone,
       regions;  // Near a surface of the other cloud, rays graze outlines; and there it speaks itself.

@@ -1,22 +1,19 @@
 #include "verdict/overlap.h"
 
+#include "kernels/overlap.h"
 #include "optimizer/motion_sum.h"
 #include "verdict/regional_count.h"
 
 namespace mcreg::detail {
 namespace {
 
-using Eigen::Matrix3f;
 using Eigen::Vector3f;
 
-// In voxels.
-constexpr float kOverlap = 1.5;    // A point this near to the other cloud lies on it.
-constexpr float kExactFit = 0.2F;  // The σ of the gap between two samples of one surface, beside its roughness, ...
-constexpr float kLooseFit = 0.7F;  // ... and between two that a sensor's distortion has bent apart.
+constexpr std::size_t kChunkSize = 8 * kLanes;
 
 /// Sums over near points.
 struct OverlapSums {
-  MotionSum motion, shape_support, shape_conflict, texture_support, texture_total;
+  std::array<Linearization, kForms> forms;
   RegionalCount misses;
   std::array<Correlation, 4> values;  // Of the first channels.
   double near = 0, fits = 0, squared_gaps = 0;
@@ -25,8 +22,7 @@ struct OverlapSums {
   double gap_products = 0, gap_pairs = 0;  // Over all pairs of different points in a region.
 
   void add(const OverlapSums& other) {
-    motion.add(other.motion), shape_support.add(other.shape_support), shape_conflict.add(other.shape_conflict);
-    texture_support.add(other.texture_support), texture_total.add(other.texture_total);
+    for (std::size_t form = 0; form < kForms; ++form) forms[form] += other.forms[form];
     misses.add(other.misses);
     for (std::size_t c = 0; c < values.size(); ++c) {
       Correlation& own = values[c];
@@ -58,95 +54,85 @@ class OverlapComparison {
   OverlapComparison(const Surface& source, const Surface& target, const Pose& pose)
       : source_(source),
         target_(target),
-        pose_(pose.cast<float>()),
-        voxel_(static_cast<float>(std::max(source.voxel, target.voxel))),
-        channels_(sharedChannels(source, target)) {}
+        pose_(plain(pose)),
+        voxel_(static_cast<float>(std::max(source.voxel, target.voxel))) {
+    for (const std::size_t c : sharedChannels(source, target)) {
+      const auto k = static_cast<Eigen::Index>(c);
+      channels_.push_back({c, voxel_ / source.model.sigma[k], voxel_ / target.model.sigma[k]});
+    }
+  }
 
   Evidence run(std::size_t sample_size) const {
-    constexpr std::size_t kChunkSize = 8 * kLanes;
     const std::vector<std::uint32_t> sample = evenSample(source_.size(), sample_size);
-    Table moved = source_.positions().select(sample, 0, 3);
-    kernels::transformPoints(plain(pose_.cast<double>()), moved.rows(), sample.size(), moved.rows());
     std::vector<OverlapSums> parts(divideRoundingUp(sample.size(), kChunkSize));
-    forEachChunk(sample.size(), kChunkSize, [&](Chunk chunk) {
-      std::int32_t matches[kChunkSize];
-      float squares[kChunkSize];
-      target_.tree.nearest(moved.rows().fromColumn(chunk.first), {}, 0, chunk.count, kReach * voxel_, matches, squares);
-      OverlapSums part;
-      Patch patch;
-      for (std::size_t s = 0; s < chunk.count; ++s) {
-        const std::size_t region = RegionalCount::regionOf(chunk.first + s, sample.size());
-        if (region != patch.region) patch = {region};
-        if (matches[s] != kNoMatch)
-          add(sample[chunk.first + s], matches[s], moved.vector(0, chunk.first + s), patch, part);
-      }
-      parts[chunk.index] = part;
-    });
+    forEachChunk(sample.size(), kChunkSize, [&](Chunk chunk) { parts[chunk.index] = compare(sample, chunk); });
     OverlapSums sum;
     for (const OverlapSums& part : parts) sum.add(part);
     return conclude(sum, static_cast<double>(sample.size()));
   }
 
  private:
-  void add(std::size_t i, std::size_t j, const Vector3f& position, Patch& patch, OverlapSums& sum) const {
-    const Vector3f d = position - target_.positions().vector(0, j), lever = position - pose_.translation();
-    const Vector3f b = target_.shapes.vector(kNormalRow, j);
-    // Beside the edge of the other cloud there is nothing to agree or disagree with.
-    if ((d - d.dot(b) * b).norm() > kOverlap * voxel_) return;
-    Vector3f a = pose_.linear() * source_.shapes.vector(kNormalRow, i);
-    if (a.dot(b) < 0) a = -a;
-    const float roughness = source_.shapes[kRoughnessRow][i] + target_.shapes[kRoughnessRow][j];
-    const auto likelihood = [&](float sigma) {
-      return std::exp(-0.5F * square(d.dot(a + b) / 2) / (roughness + square(sigma * voxel_)));
-    };
-    const float fit = likelihood(kExactFit), inlier = likelihood(kLooseFit) * square(square(a.dot(b)));
-    const float weight = std::min(normalWeight(source_, i, voxel_), normalWeight(target_, j, voxel_));
+  OverlapSums compare(const std::vector<std::uint32_t>& sample, Chunk chunk) const {
+    Table moved(3, chunk.count, kUnset);
+    for (std::size_t s = 0; s < chunk.count; ++s)
+      moved.setVector(0, s, source_.shapes.vector(kPositionField, sample[chunk.first + s]));
+    kernels::transformPoints(pose_, moved.rows(), chunk.count, moved.rows());
+    std::int32_t matches[kChunkSize];
+    float squares[kChunkSize];
+    target_.tree.nearest(moved.rows(), {}, 0, chunk.count, kReach * voxel_, matches, squares);
 
-    sum.near += 1, sum.fits += fit, sum.squared_gaps += fit * square(d.dot(b));
-    sum.motion.add(lever, Matrix3f::Identity());
-    // The product of the two clouds' own normals loses their noise in the mean, where n nᵀ would count it as shape.
-    sum.shape_support.add(lever, weight * inlier * a * b.transpose());
-    sum.shape_conflict.add(lever, weight * (1 - inlier) / 2 * (a * a.transpose() + b * b.transpose()));
-    patch.add(d.dot(b) * b, weight * inlier, sum);
-    if (!channels_.empty()) addGradients(i, j, lever, fit, sum);
-    if (d.norm() > kOverlap * voxel_) return sum.misses.add(patch.region, 1);
-    for (std::size_t k = 0; k < std::min(channels_.size(), sum.values.size()); ++k) {
-      const std::size_t c = channels_[k];
-      const float own = source_.channels[c][i],
-                  there = target_.channels[c][j] + d.dot(target_.shapes.vector(kGradientRow + 3 * c, j));
-      if (!std::isnan(own + there)) sum.values[k].add(own, there);
+    const auto aside = [](std::size_t index, std::size_t size) {
+      return static_cast<std::int32_t>(std::min(index ^ 32U, size - 1));
+    };
+    std::int32_t points[4][kChunkSize] = {};
+    float weights[kChunkSize] = {};
+    std::size_t regions[kChunkSize], count = 0;
+    for (std::size_t s = 0; s < chunk.count; ++s) {
+      if (matches[s] == kNoMatch) continue;
+      const std::size_t i = sample[chunk.first + s], j = matches[s];
+      points[0][count] = static_cast<std::int32_t>(i), points[1][count] = matches[s];
+      points[2][count] = aside(i, source_.size()), points[3][count] = aside(j, target_.size());
+      weights[count] = std::min(normalWeight(source_, i, voxel_), normalWeight(target_, j, voxel_));
+      regions[count++] = RegionalCount::regionOf(chunk.first + s, sample.size());
     }
-    sum.overlapping += 1;
-    sum.squared_distances += d.squaredNorm();
-    sum.levers += lever.cast<double>(), sum.squared_levers += lever.squaredNorm();
+    Table found(kValueRow + 2 * channels_.size(), count, kUnset);
+    PlainSums forms[kForms];
+    kernels::comparePairs(
+        {source_.shapes.rows(), target_.shapes.rows(), pose_, voxel_, channels_.data(), channels_.size()},
+        {count, points[0], points[1], points[2], points[3], weights}, found.rows(), forms);
+    OverlapSums sum = tally(found, regions);
+    for (std::size_t form = 0; form < kForms; ++form) sum.forms[form] = unpack(forms[form]);
+    return sum;
   }
 
-  /// Likewise for gradients, in units of σ for each voxel; a point with a strong one counts as much as a normal.
-  /// Shading, vignetting and the fall of a return with range have the same slope a few voxels away, and paint has not.
-  /// So one factor of each product is taken less the gradient there, which leaves the mean for paint and 0 for them.
-  void addGradients(std::size_t i, std::size_t j, const Vector3f& lever, float fit, OverlapSums& sum) const {
-    const auto aside = [](std::size_t index, std::size_t size) { return std::min(index ^ (2 * kLeafSize), size - 1); };
-    Matrix3f total = Matrix3f::Zero(), support = Matrix3f::Zero();
-    auto strength = static_cast<float>(channels_.size());
-    for (const std::size_t c : channels_) {
-      if (std::isnan(source_.channels[c][i] + target_.channels[c][j])) continue;
-      const std::size_t row = kGradientRow + 3 * c;
-      const auto k = static_cast<Eigen::Index>(c);
-      const Matrix3f turn = pose_.linear() * (voxel_ / source_.model.sigma[k]);
-      const float scale = voxel_ / target_.model.sigma[k];
-      const Vector3f a = turn * source_.shapes.vector(row, i), b = scale * target_.shapes.vector(row, j);
-      const Vector3f a_detail = a - turn * source_.shapes.vector(row, aside(i, source_.size()));
-      const Vector3f b_detail = b - scale * target_.shapes.vector(row, aside(j, target_.size()));
-      total += (a * a_detail.transpose() + b * b_detail.transpose()) / 2;
-      support += (a * b_detail.transpose() + b * a_detail.transpose()) / 2;
-      strength += (a.squaredNorm() + b.squaredNorm()) / 2;
+  OverlapSums tally(const Table& found, const std::size_t* regions) const {
+    OverlapSums sum;
+    Patch patch;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      // Beside the edge of the other cloud there is nothing to agree or disagree with.
+      if (found[kNearRow][i] == 0) continue;
+      if (regions[i] != patch.region) patch = {regions[i]};
+      const Vector3f gap = found.vector(kGapRow, i), lever = found.vector(kLeverRow, i);
+      sum.near += 1, sum.fits += found[kFitRow][i], sum.squared_gaps += found[kFitRow][i] * gap.squaredNorm();
+      patch.add(gap, found[kInlierRow][i], sum);
+      if (found[kOnSurfaceRow][i] == 0) {
+        sum.misses.add(patch.region, 1);
+        continue;
+      }
+      for (std::size_t k = 0; k < std::min(channels_.size(), sum.values.size()); ++k) {
+        const float own = found[kValueRow + 2 * k][i], there = found[kValueRow + 2 * k + 1][i];
+        if (!std::isnan(own + there)) sum.values[k].add(own, there);
+      }
+      sum.overlapping += 1, sum.squared_distances += found[kSquaredDistanceRow][i];
+      sum.levers += lever.cast<double>(), sum.squared_levers += lever.squaredNorm();
     }
-    sum.texture_total.add(lever, total / strength), sum.texture_support.add(lever, fit / strength * support);
+    return sum;
   }
 
   Evidence conclude(const OverlapSums& sum, double sampled) const {
     Evidence evidence;
     if (sum.overlapping == 0) return evidence;
+    const auto mean = [&](OverlapForm form) -> Matrix6d { return sum.forms[form].hessian / sum.near; };
     evidence.overlap = sum.overlapping / sampled;
     evidence.rmse = std::sqrt(sum.squared_distances / sum.overlapping);
     evidence.near_points = sum.near / sampled * static_cast<double>(source_.size());
@@ -158,30 +144,31 @@ class OverlapComparison {
       evidence.distortion = std::sqrt(std::max(0.0, sum.gap_products / sum.gap_pairs - chance));
     }
     evidence.surface_agreement = sum.fits / sum.near;
-    const double texture = sum.texture_total.translation.trace();
+    const double texture = sum.forms[kTextureTotal].hessian.diagonal().tail<3>().sum();
     evidence.textured = texture > 0.01 * sum.near;
     if (evidence.textured)
-      evidence.channel_agreement = std::clamp(sum.texture_support.translation.trace() / texture, -1.0, 1.0);
+      evidence.channel_agreement =
+          std::clamp(sum.forms[kTextureSupport].hessian.diagonal().tail<3>().sum() / texture, -1.0, 1.0);
     evidence.center = sum.levers / sum.overlapping;
     evidence.radius = std::sqrt(
         std::max<double>(sum.squared_levers / sum.overlapping - evidence.center.squaredNorm(), square(voxel_)));
-    evidence.motion = sum.motion.mean(sum.near);
+    evidence.motion = mean(kMotion);
     evidence.motion.diagonal().head<3>().array() += square(voxel_);  // A voxel has a size even on a line of them.
-    evidence.shape = {sum.shape_support.mean(sum.near), sum.shape_conflict.mean(sum.near)};
+    evidence.shape = {mean(kShapeSupport), mean(kShapeConflict)};
     if (!evidence.textured) return evidence;
     double best = 0;
     for (const Correlation& values : sum.values) best = std::max(best, values.coefficient());
     evidence.channel_misfit = std::sqrt(std::max(0.0, 1 - square(best)));
-    evidence.texture.support = sum.texture_support.mean(sum.near);
-    evidence.texture.conflict = sum.texture_total.mean(sum.near) - evidence.texture.support;
+    evidence.texture.support = mean(kTextureSupport);
+    evidence.texture.conflict = mean(kTextureTotal) - evidence.texture.support;
     return evidence;
   }
 
   const Surface& source_;
   const Surface& target_;
-  Eigen::Isometry3f pose_;
+  PlainPose pose_;
   float voxel_;
-  std::vector<std::size_t> channels_;
+  std::vector<ChannelScales> channels_;
 };
 
 }  // namespace

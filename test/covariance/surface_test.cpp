@@ -99,7 +99,7 @@ TEST_P(SurfaceTest, TheGradientOfARampIsItsSlopeWithinThePlane) {
   std::vector<double> errors;
   for (std::size_t i = 0; i < surface.size(); ++i) {
     errors.push_back(
-        (surface.shapes.vector(detail::kGradientRow + 3, i).cast<double>() - (slope - slope.dot(normal) * normal))
+        (surface.shapes.vector(detail::gradientField(1), i).cast<double>() - (slope - slope.dot(normal) * normal))
             .norm());
   }
   EXPECT_LT(detail::quantile(errors, 0.95), 0.06 * slope.norm());  // The ridge costs about 2%.

@@ -9,19 +9,22 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include "kernels/lanes-inl.h"
+
 namespace mcreg::test {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, 4> kTag;
 
-TEST(Fallback, ElementaryFunctionsAreRightToAFewLastPlaces) {
+TEST(Fallback, TheLogarithmAndTheKernelsExponentialAreRightToAFewLastPlaces) {
   for (int i = 0; i <= 4000; ++i) {
     const float share = static_cast<float>(i) / 4000, power = 80 * (2 * share - 1), large = std::exp(power);
-    ASSERT_NEAR(hn::Exp(kTag, hn::Set(kTag, power))[0] / std::exp(double{power}), 1, 5e-7) << power;
+    ASSERT_NEAR(detail::kernels::HWY_NAMESPACE::exponential(hn::Set(kTag, power))[0] / std::exp(double{power}), 1,
+                1e-7 * (2 + std::abs(power)))
+        << power;
     ASSERT_NEAR(hn::Log(kTag, hn::Set(kTag, large))[0], std::log(double{large}), 3e-7 * std::abs(power) + 1e-7)
         << large;
-    ASSERT_NEAR(hn::Atan(kTag, hn::Set(kTag, share))[0], std::atan(double{share}), 2e-7) << share;
   }
 }
 

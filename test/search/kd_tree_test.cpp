@@ -71,6 +71,9 @@ void expectNeighborsAreExact(const Table& points, int k) {
 TEST_P(KdTreeTest, NeighborsAgreeWithBruteForce) {
   for (const int k : {1, 9, 20, detail::kMaxNeighbors}) expectNeighborsAreExact(randomCloud(1501, 0, 3).table(), k);
   expectNeighborsAreExact(randomCloud(5, 0, 4).table(), 5);
+  Table crowded = randomCloud(3000, 0, 6).table();  // A stray point has all the crowd's leaves within its reach.
+  for (std::size_t i = 40; i < crowded.size(); ++i) crowded.setVector(0, i, 0.05F * crowded.vector(0, i));
+  expectNeighborsAreExact(crowded, 20);
 }
 
 TEST_P(KdTreeTest, TiesAndDuplicatesLoseNoPoint) {

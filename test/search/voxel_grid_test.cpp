@@ -16,11 +16,14 @@ Key keyOf(const Eigen::Vector3d& p, double voxel) {
   return {std::floor(p.x() / voxel), std::floor(p.y() / voxel), std::floor(p.z() / voxel)};
 }
 
-TEST_P(VoxelGridTest, MeansAgreeWithAnOrderedMapAndSkipMissingValues) {
+/// Up to `longest_run` points in a row lie close together, as in a scan.
+void expectMeansAgreeWithAnOrderedMap(std::size_t longest_run) {
   constexpr double kVoxel = 0.125;
   ChannelCloud cloud = randomCloud(70001, 5, 1);
-  for (std::size_t i = 0; i < cloud.size(); ++i) {
-    cloud.setPosition(i, cloud.position(i).array() - 0.5);
+  for (std::size_t i = 0, runs = 0, left = 0; i < cloud.size(); ++i, --left) {
+    const Eigen::Vector3d p = cloud.position(i).array() - 0.5;
+    cloud.setPosition(i, left == 0 ? p : cloud.position(i - 1) + 1e-3 * p);
+    if (left == 0) left = 1 + 37 * runs++ % longest_run;
     if (i % 3 == 0 && i > 40000) cloud.channel(4)[i] = NAN;
   }
   std::map<Key, Eigen::Matrix<double, 7, 1>> sums;  // x y z, first channel, count, last channel, its count
@@ -39,6 +42,10 @@ TEST_P(VoxelGridTest, MeansAgreeWithAnOrderedMapAndSkipMissingValues) {
     ASSERT_NEAR(thin.cloud.channel(0)[i], sum[3] / sum[4], 1e-5);
     ASSERT_NEAR(thin.cloud.channel(4)[i], sum[5] / sum[6], 1e-5);
   }
+}
+
+TEST_P(VoxelGridTest, MeansAgreeWithAnOrderedMapAndSkipMissingValues) {
+  for (const std::size_t longest_run : {1, 12, 600}) expectMeansAgreeWithAnOrderedMap(longest_run);
 }
 
 TEST_P(VoxelGridTest, SkipsInvalidPoints) {

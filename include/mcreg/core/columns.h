@@ -77,7 +77,13 @@ inline void copyColumn(const Column& from, const Column& to, std::size_t size) {
 }
 
 inline Eigen::Vector3d positionAt(const CloudView& cloud, std::size_t i) {
-  return {valueAt(cloud.position[0], i), valueAt(cloud.position[1], i), valueAt(cloud.position[2], i)};
+  Eigen::Vector3d p;
+  for (int k = 0; k < 3; ++k) {
+    const Column& column = cloud.position[k];  // The usual type is read inline, so that reads from memory overlap.
+    p[k] = column.type == ScalarType::Float32 ? load<float>(address(column, i)) * column.scale + column.offset
+                                              : valueAt(column, i);
+  }
+  return p;
 }
 
 /// Drivers write NaN or (0, 0, 0) for a beam with no return. Squares of the rest must fit in a float.
@@ -85,45 +91,14 @@ inline constexpr float kLargestValue = 1e15F;
 inline bool isValid(const Eigen::Vector3d& p) { return (p.array().abs() < kLargestValue).all() && !p.isZero(0); }
 
 /// Writes `value - origin`, subtracted in double precision, for up to kBlockSize points from `first`.
-inline void readColumn(const Column& column, std::size_t first, std::size_t count, double origin, float* out) {
-  withScalarType(column.type, [&](auto zero) {
-    const char* bytes = address(column, first);
-    const std::size_t stride = column.stride;
-    const double scale = column.scale;
-    const double offset = column.offset - origin;
-    decltype(zero) stored[kBlockSize];  // Gathered first, so that the conversion runs on vectors.
-    for (std::size_t i = 0; i < count; ++i) stored[i] = load<decltype(zero)>(bytes + i * stride);
-    if (sizeof(zero) <= 2 && offset == 0) {
-      for (std::size_t i = 0; i < count; ++i) out[i] = static_cast<float>(stored[i]) * static_cast<float>(scale);
-    } else {
-      for (std::size_t i = 0; i < count; ++i)
-        out[i] = static_cast<float>(static_cast<double>(stored[i]) * scale + offset);
-    }
-  });
-}
+void readColumn(const Column& column, std::size_t first, std::size_t count, double origin, float* out);
 
-/// Writes positions about `origin` to three rows. The x of an invalid point is NaN.
-inline void readPositions(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
-                          Rows out) {
-  for (int k = 0; k < 3; ++k) readColumn(cloud.position[k], first, count, origin[k], out[k]);
-  const Eigen::Vector3f zero = (-origin).cast<float>();
-  float* x = out[0];
-  const float* y = out[1];
-  const float* z = out[2];
-  for (std::size_t i = 0; i < count; ++i) {
-    const bool finite = std::abs(x[i]) + std::abs(y[i]) + std::abs(z[i]) < kLargestValue;
-    const bool returned = std::abs(x[i] - zero[0]) + std::abs(y[i] - zero[1]) + std::abs(z[i] - zero[2]) > 0;
-    x[i] = (static_cast<int>(finite) & static_cast<int>(returned)) != 0 ? x[i] : kNaN;
-  }
-}
+/// Writes positions about `origin` to three padded rows. The x of an invalid point is NaN.
+void readPositions(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
+                   Rows out);
 
 /// The same, with the channels in the rows after them.
-inline void readPoints(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
-                       Rows out) {
-  readPositions(cloud, first, count, origin, out);
-  for (std::size_t c = 0; c < cloud.channels.size(); ++c)
-    readColumn(cloud.channels[c].column, first, count, 0, out[3 + c]);
-}
+void readPoints(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin, Rows out);
 
 inline const Channel* findChannel(const CloudView& cloud, const std::string& name) {
   const auto found = std::find_if(cloud.channels.begin(), cloud.channels.end(),

@@ -14,19 +14,22 @@ enum class CovarianceModel {
   MultiChannel,  ///< C = U diag(Ω, ε) Uᵀ, thesis (5.5).
 };
 
-/// The rows that describe the surface around each point.
-enum ShapeRow : std::size_t {
-  kCovarianceRow = 0,  ///< xx, xy, xz, yy, yz, zz.
-  kNormalRow = 6,      ///< A unit vector.
-  kRoughnessRow = 9,   ///< The neighbours' variance along the normal.
-  kBreadthRow = 10,    ///< Their second variance over their first: 0 on a line, 1 on an area or upright curve.
-  kSpanRow = 11,       ///< Their first variance.
-  kGradientRow = 12,   ///< For each channel, its gradient in the tangent plane; zero where unknown.
+/// The record that describes the surface around a point. Matching reads it four fields at a time.
+enum ShapeField : std::size_t {
+  kPositionField = 0,
+  kCovarianceField = 3,  ///< xx, xy, xz, yy, yz, zz.
+  kNormalField = 9,      ///< A unit vector.
+  kRoughnessField = 12,  ///< The neighbours' variance along the normal.
+  kBreadthField = 13,    ///< Their second variance over their first: 0 on a line, 1 on an area or upright curve.
+  kSpanField = 14,       ///< Their first variance.
+  kChannelFields = 16,
 };
 
+/// A channel's gradient in the tangent plane, zero where unknown; then its value.
+constexpr std::size_t gradientField(std::size_t channel) { return kChannelFields + 4 * channel; }
+
 struct ShapeTask {
-  ConstRows positions;
-  ConstRows channels;
+  ConstRows points;  ///< Records of x, y, z and the channels.
   std::size_t channel_count;
   const float* whitener;  ///< W, column by column.
   CovarianceModel model;
@@ -41,8 +44,12 @@ struct ShapeTask {
 namespace kernels {
 
 /// Describes `count` points from `first`, given their neighbours, nearest first, in the columns of `neighbors`.
+/// `shapes` has a row for each point.
 void describeShapes(const ShapeTask& task, RowsOf<const std::int32_t> neighbors, std::size_t first, std::size_t count,
                     Rows shapes);
+
+/// Writes `count` columns of the first `height` rows as records, whose further fields are zero.
+void makeRecords(const float* const* rows, std::size_t height, std::size_t count, Rows records);
 
 }  // namespace kernels
 }  // namespace mcreg::detail

@@ -31,7 +31,7 @@ struct Surface {
   float epsilon = kEpsilon;
   KdTree tree;
   Table channels;
-  Table shapes;  ///< See ShapeRow.
+  RecordTable shapes;  ///< See ShapeField.
   ChannelModel model;
   Eigen::MatrixXf search_weights;  ///< Turns channels, less their mean, into the tree's first features.
   std::vector<std::uint32_t> input_indices;
@@ -40,14 +40,16 @@ struct Surface {
   const Table& positions() const { return tree.positions(); }
 };
 
-/// Each point of some leaves, spread over the tree, with its two nearest neighbours.
+/// Each point of some small patches, spread over the tree, with its two nearest neighbours.
 inline IndexPairs sampleNeighbors(const KdTree& tree) {
+  constexpr std::size_t kPatch = 16, kPatches = 64;
   const int k = static_cast<int>(std::min<std::size_t>(3, tree.size()));
-  TableOf<std::int32_t> neighbors(k, kLeafSize);
+  TableOf<std::int32_t> neighbors(k, kPatch);
   IndexPairs pairs;
-  for (const std::uint32_t leaf : evenSample(divideRoundingUp(tree.size(), kLeafSize), 64)) {
-    const std::size_t first = leaf * kLeafSize;
-    const std::size_t count = std::min(kLeafSize, tree.size() - first);
+  pairs.reserve(2 * kPatch * kPatches);
+  for (const std::uint32_t patch : evenSample(divideRoundingUp(tree.size(), kPatch), kPatches)) {
+    const std::size_t first = patch * kPatch;
+    const std::size_t count = std::min(kPatch, tree.size() - first);
     tree.kNearest(tree.positions().rows().fromColumn(first), count, k, neighbors.rows());
     for (int j = 1; j < k; ++j) {
       for (std::size_t i = 0; i < count; ++i) pairs.emplace_back(first + i, neighbors[j][i]);
@@ -70,8 +72,8 @@ inline Surface indexSurface(const Downsampled& points, double voxel, const Surfa
   surface.tree = KdTree(points.cloud.table());
   const auto reorder = [&] {
     surface.channels = points.cloud.table().select(surface.tree.order(), 3, points.cloud.channelNames().size());
-    surface.input_indices.reserve(surface.size());
-    for (const std::uint32_t i : surface.tree.order()) surface.input_indices.push_back(points.input_indices[i]);
+    surface.input_indices = surface.tree.order();
+    for (std::uint32_t& index : surface.input_indices) index = points.input_indices[index];
   };
   IndexPairs neighbors;
   inParallel(reorder, [&] { neighbors = sampleNeighbors(surface.tree); });
@@ -80,13 +82,25 @@ inline Surface indexSurface(const Downsampled& points, double voxel, const Surfa
   return surface;
 }
 
+/// The rows of `table`, then the first `count` of `more`, side by side.
+inline RecordTable makeRecords(const Table& table, const Table& more, std::size_t count) {
+  RecordTable records(table.height() + count, table.size());
+  forEachChunk(table.size(), 16 * kBlockSize, [&](Chunk chunk) {
+    std::vector<const float*> rows(table.height() + count);
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      rows[row] = (row < table.height() ? table[row] : more[row - table.height()]) + chunk.first;
+    kernels::makeRecords(rows.data(), rows.size(), chunk.count, records.rows().fromRow(chunk.first));
+  });
+  return records;
+}
+
 /// Thesis 5.1: a covariance for each point from its k nearest neighbours, with its normal and channel gradients.
 inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
   constexpr int kGradientNeighbors = 9;  // A voxel and the ring around it.
   const std::size_t n = surface.model.anyUseful() ? surface.channels.height() : 0;
   const int k = static_cast<int>(std::min<std::size_t>(settings.neighbors, surface.size()));
-  const ShapeTask task{surface.positions().rows(),
-                       std::as_const(surface.channels).rows(),
+  const RecordTable points = makeRecords(surface.positions(), surface.channels, n);
+  const ShapeTask task{points.rows(),
                        n,
                        surface.model.whitener.data(),
                        settings.model,
@@ -97,10 +111,10 @@ inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
                        square(settings.least_width * static_cast<float>(surface.voxel)),
                        settings.curves};
   surface.epsilon = settings.epsilon;
-  surface.shapes = Table(kGradientRow + 3 * n, surface.size());
+  surface.shapes = RecordTable(gradientField(n), surface.size());
   forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
-    TableOf<std::int32_t> neighbors(k, chunk.count);
-    surface.tree.kNearest(task.positions.fromColumn(chunk.first), chunk.count, k, neighbors.rows());
+    TableOf<std::int32_t> neighbors(k, chunk.count, kUnset);
+    surface.tree.kNearest(surface.positions().rows().fromColumn(chunk.first), chunk.count, k, neighbors.rows());
     kernels::describeShapes(task, neighbors.rows(), chunk.first, chunk.count, surface.shapes.rows());
   });
 }
@@ -108,11 +122,11 @@ inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
 /// The two eigenvalues of Ω for each point, larger first, times `weight`: the descriptors of thesis 5.2. With the
 /// normal's ε taken out, they follow from the covariance's trace and norm.
 inline void writeEigenvalues(const Surface& surface, float weight, Rows out) {
-  const ConstRows c = surface.shapes.rows().fromRow(kCovarianceRow);
   for (std::size_t i = 0; i < surface.size(); ++i) {
-    const float sum = c[0][i] + c[3][i] + c[5][i] - surface.epsilon;
-    const float squares = square(c[0][i]) + square(c[3][i]) + square(c[5][i]) - square(surface.epsilon) +
-                          2 * (square(c[1][i]) + square(c[2][i]) + square(c[4][i]));
+    const float* c = surface.shapes[i] + kCovarianceField;
+    const float sum = c[0] + c[3] + c[5] - surface.epsilon;
+    const float squares = square(c[0]) + square(c[3]) + square(c[5]) - square(surface.epsilon) +
+                          2 * (square(c[1]) + square(c[2]) + square(c[4]));
     const float gap = std::sqrt(std::max(0.0F, 2 * squares - sum * sum));
     out[0][i] = weight * (sum + gap) / 2;
     out[1][i] = weight * (sum - gap) / 2;

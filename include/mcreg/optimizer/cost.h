@@ -40,6 +40,9 @@ class Cost {
   /// Fixes what the terms hold constant, such as matches and weights, at `pose`. Returns the number of matches.
   virtual std::size_t update(const Pose& pose) = 0;
 
+  /// Whether update() changes anything.
+  virtual bool rematches() const { return true; }
+
   /// The number of terms. Those next to each other are near each other in space.
   virtual std::size_t size() const = 0;
 

@@ -28,8 +28,9 @@ inline bool isNegligible(const Vector6d& step, const StopCriteria& stop) {
   return step.head<3>().norm() <= stop.rotation && step.tail<3>().norm() <= stop.translation;
 }
 
-/// Levenberg-Marquardt on a cost that is held fixed, from its linearization `system` at `pose`.
-inline Pose descend(const Cost& cost, Linearization system, Pose pose, const Freedom& freedom,
+/// Levenberg-Marquardt on a cost that is held fixed, from its linearization `system` at `pose`. Both follow the steps,
+/// but for a last one that is negligible: then the result is false.
+inline bool descend(const Cost& cost, Linearization& system, Pose& pose, const Freedom& freedom,
                     const StopCriteria& stop) {
   constexpr double kLargestDamping = 1e3;
   double damping = 0;
@@ -37,8 +38,8 @@ inline Pose descend(const Cost& cost, Linearization system, Pose pose, const Fre
     const Steps basis = freedom.basis(pose);
     if (basis.cols() == 0) break;
     const Vector6d step = dampedStep(system, basis, damping, stop.radius);
-    Pose next = freedom.apply(pose, step);
-    if (isNegligible(step, stop)) return next;  // Too small for single precision to judge.
+    const Pose next = freedom.apply(pose, step);
+    if (isNegligible(step, stop)) return pose = next, false;  // Too small for single precision to judge.
     const Linearization there = cost.linearize(next);
     if (there.cost <= system.cost) {
       pose = next, system = there, damping /= 10;
@@ -47,7 +48,7 @@ inline Pose descend(const Cost& cost, Linearization system, Pose pose, const Fre
       damping = std::max(10 * damping, 1e-2);
     }
   }
-  return pose;
+  return true;
 }
 
 /// The loop that every method shares: match, descend, repeat. `observe` is shown each new pose.
@@ -56,16 +57,18 @@ inline Summary minimize(Cost& cost, const Pose& start, const Freedom& freedom, c
   Summary summary;
   summary.pose = start;
   std::vector<Pose> visited;
+  Linearization system;
+  bool current = false;
   for (int iteration = 0; iteration < stop.max_iterations && !summary.converged; ++iteration) {
     summary.matches = cost.update(summary.pose);
     if (summary.matches < kLeastMatches) break;
-    const Linearization system = cost.linearize(summary.pose);
+    if (!current || cost.rematches()) system = cost.linearize(summary.pose);
     const double mean_cost = system.cost / static_cast<double>(summary.matches);
     const bool levelled =
         iteration > 0 && std::abs(mean_cost - summary.costs.back()) < stop.relative_cost * std::abs(mean_cost);
     summary.costs.push_back(mean_cost);
     visited.push_back(summary.pose);
-    summary.pose = descend(cost, system, summary.pose, freedom, stop);
+    current = descend(cost, system, summary.pose, freedom, stop);
     if (observe) observe(summary.pose);
     // Matching is discrete, so the poses may circle for ever: coming back to any earlier one is the end.
     summary.converged = levelled || std::any_of(visited.begin(), visited.end(), [&](const Pose& earlier) {

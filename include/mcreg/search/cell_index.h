@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/core/table.h>
 #include <mcreg/search/kernels.h>
 
 #include <algorithm>
@@ -8,51 +9,86 @@
 
 namespace mcreg::detail {
 
-/// Numbers the cells of a grid in the order in which they are first seen: a hash table with linear probing.
+/// Numbers the cells of a grid in the order in which they are first seen: a hash table with linear probing. Whether a
+/// key is there is as good as random, so only a collision takes a branch.
 class CellIndex {
  public:
   static constexpr std::uint32_t kNone = ~0U;
 
-  std::size_t size() const { return keys_.size(); }
-  const CellKey& key(std::size_t cell) const { return keys_[cell]; }
-  void reserve(std::size_t cells) { keys_.reserve(cells); }
+  std::size_t size() const { return size_; }
+  const CellKey& key(std::size_t cell) const { return keys_[cell + 1]; }
+  /// The keys of all cells, in order.
+  const CellKey* keys() const { return keys_.data() + 1; }
 
-  void clear() {
-    keys_.clear();
-    std::fill(slots_.begin(), slots_.end(), kNone);
+  /// Room for `cells` without moving any.
+  void reserve(std::size_t cells) {
+    if (keys_.size() < cells + 2) {
+      Buffer<CellKey> keys(std::max(cells + 2, 2 * keys_.size()));
+      std::copy_n(keys_.begin(), size_ + 1, keys.begin());
+      keys_.swap(keys);
+    }
+    if (kSlotsForEach * cells <= slots_.size()) return;
+    std::size_t slots = 4 * slots_.size();
+    while (slots < kSlotsForEach * cells) slots *= 2;
+    slots_ = std::vector<std::uint32_t>(slots);
+    const Probe probe = this->probe();
+    for (std::uint32_t place = 1; place <= size_; ++place) slots_[probe.slotOf(keys_[place])] = place;
   }
 
-  std::uint32_t find(const CellKey& key) const { return slots_[slotOf(key)]; }
+  void clear() {
+    size_ = 0;
+    std::fill(slots_.begin(), slots_.end(), 0);
+  }
+
+  std::uint32_t find(const CellKey& key) const { return slots_[probe().slotOf(key)] - 1; }
+
+  /// Writes the cell of each key; one that is new gets the next number.
+  void insert(const CellKey* keys, std::size_t count, std::uint32_t* cells) {
+    reserve(size_ + count);
+    const Probe probe = this->probe();
+    std::uint32_t* const slots = slots_.data();
+    CellKey* const stored = keys_.data() + 1;
+    std::uint32_t size = size_;
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::size_t slot = probe.slotOf(keys[i]);
+      const std::uint32_t cell = std::min(slots[slot] - 1, size);
+      slots[slot] = cell + 1, cells[i] = cell;
+      stored[size] = keys[i];
+      size += cell == size ? 1 : 0;
+    }
+    size_ = size;
+  }
 
   std::uint32_t insert(const CellKey& key) {
-    const std::size_t slot = slotOf(key);
-    if (slots_[slot] != kNone) return slots_[slot];
-    const auto cell = static_cast<std::uint32_t>(size());
-    slots_[slot] = cell;
-    CellKey& stored = keys_.emplace_back();
-    for (int k = 0; k < 3; ++k) stored.coordinates[k] = key.coordinates[k];
-    stored.hash = key.hash;
-    if (4 * size() > slots_.size()) grow();
+    std::uint32_t cell = 0;
+    insert(&key, 1, &cell);
     return cell;
   }
 
  private:
-  std::size_t slotOf(const CellKey& key) const {
-    const std::size_t mask = slots_.size() - 1;
-    for (std::size_t slot = key.hash & mask;; slot = (slot + 1) & mask) {
-      if (slots_[slot] == kNone) return slot;
-      const CellKey& other = keys_[slots_[slot]];
-      if (other.hash == key.hash && std::equal(key.coordinates, key.coordinates + 3, other.coordinates)) return slot;
+  static constexpr std::size_t kSlotsForEach = 4;
+
+  struct Probe {
+    const std::uint32_t* slots;
+    const CellKey* keys;
+    std::size_t mask;
+
+    /// The slot that holds the key, or the empty one that would.
+    std::size_t slotOf(const CellKey& key) const {
+      std::uint64_t own[2], other[2];
+      std::memcpy(own, &key, sizeof own);
+      for (std::size_t slot = key.hash & mask;; slot = (slot + 1) & mask) {
+        std::memcpy(other, keys + slots[slot], sizeof other);
+        if (std::min<std::uint64_t>(slots[slot], (own[0] ^ other[0]) | (own[1] ^ other[1])) == 0) return slot;
+      }
     }
-  }
+  };
 
-  void grow() {
-    slots_.assign(4 * slots_.size(), kNone);
-    for (std::uint32_t cell = 0; cell < size(); ++cell) slots_[slotOf(keys_[cell])] = cell;
-  }
+  Probe probe() const { return {slots_.data(), keys_.data(), slots_.size() - 1}; }
 
-  std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(4096, kNone);
-  std::vector<CellKey> keys_;
+  std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(1024);  ///< A cell plus one, or 0.
+  Buffer<CellKey> keys_ = Buffer<CellKey>(1, CellKey{});                 ///< The first is there for empty slots.
+  std::uint32_t size_ = 0;
 };
 
 }  // namespace mcreg::detail

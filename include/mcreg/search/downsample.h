@@ -9,27 +9,26 @@ namespace mcreg::detail {
 /// copied, and the sums have the same bits for any number of threads.
 template <typename Reader>
 VoxelGrid fillGrid(const Eigen::Vector3d& edge, std::size_t channel_count, std::size_t size, const Reader& read) {
-  constexpr std::size_t kChunkSize = 128 * kBlockSize;
+  constexpr std::size_t kChunkSize = 64 * kBlockSize;
   const std::size_t chunks = divideRoundingUp(size, kChunkSize);
   // Chunks are summed apart and merged in order, a few at a time, in grids whose memory is used again.
   std::vector<VoxelGrid> parts(std::min(chunks, availableThreads()), VoxelGrid(edge, channel_count));
   VoxelGrid grid(edge, channel_count);
-  grid.reserve(std::min(size, kChunkSize));
   for (std::size_t wave = 0; wave < chunks; wave += parts.size()) {
     const std::size_t wave_size = std::min(parts.size(), chunks - wave);
     parallelFor(wave_size, [&](std::size_t k) {
       VoxelGrid& part = wave + k == 0 ? grid : parts[k];
       part.clear();
-      part.reserve(std::min(size, kChunkSize) / 2);
+      part.reserve(std::min(size, kChunkSize) / 4);
       Table block(3 + channel_count, kBlockSize);
-      std::uint32_t cells[kBlockSize];
       const std::size_t last = std::min(size, (wave + k + 1) * kChunkSize);
       for (std::size_t first = (wave + k) * kChunkSize; first < last; first += kBlockSize) {
         const std::size_t count = std::min(kBlockSize, last - first);
         read(first, count, block.rows());
-        part.add(block.rows(), count, static_cast<std::uint32_t>(first), cells);
+        part.add(block.rows(), count, static_cast<std::uint32_t>(first));
       }
     });
+    if (wave == 0) grid.reserve(std::min(grid.size() * chunks, 2 * kChunkSize));
     for (std::size_t k = wave == 0 ? 1 : 0; k < wave_size; ++k) grid.merge(parts[k]);
   }
   return grid;

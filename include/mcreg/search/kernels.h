@@ -6,20 +6,22 @@
 
 namespace mcreg::detail {
 
-inline constexpr std::size_t kLeafSize = kLanes;
+inline constexpr int kLeafBits = 4;
+inline constexpr std::size_t kLeafSize = 1U << kLeafBits;
+inline constexpr std::size_t kChildren = 8;
+inline constexpr std::size_t kMaxLevels = 10;  // For 2³³ points.
 inline constexpr int kMaxNeighbors = 128;
 inline constexpr std::int32_t kNoMatch = -1;
 
-/// Nodes are stored in pre-order: a node's left child follows it.
-struct TreeNode {
-  float low[3], high[3];
-  float split;
-  std::int32_t axis;   ///< Negative in a leaf.
-  std::uint32_t next;  ///< The right child, or a leaf's first point.
+/// The boxes of a node's children. A child that is not there is at infinity.
+struct alignas(64) TreeNode {
+  float low[3 * kChildren], high[3 * kChildren];  ///< A row for each axis.
 };
 
+/// The children of node i are the nodes from kChildren i on the level below; on level 0, they are leaves.
 struct PlainTree {
-  const TreeNode* nodes;
+  const TreeNode* levels[kMaxLevels];
+  std::size_t level_count, size;
   ConstRows positions;
   ConstRows features;
 };
@@ -30,41 +32,42 @@ struct CellKey {
   std::uint32_t hash;
 };
 
-/// The cells of a block of points. Sensors put out several points of a cell in a row, and a run is looked up once.
+/// The valid points of a block, as runs within one cell. Sensors put out several points of a cell in a row, and a run
+/// is looked up once.
 struct CellRuns {
-  float coordinates[3][kLanes + kBlockSize];  ///< From column kLanes, so that the first point has a predecessor.
-  std::uint32_t hashes[kBlockSize];
-  std::uint32_t of_point[kBlockSize];
-  std::uint32_t starts[kBlockSize + 1];
+  CellKey keys[kBlockSize + kLanes];
+  std::int32_t firsts[kBlockSize + kLanes], lasts[kBlockSize + kLanes];  ///< Points.
   std::size_t count;
-
-  CellKey key(std::size_t i) const {
-    return {{coordinates[0][kLanes + i], coordinates[1][kLanes + i], coordinates[2][kLanes + i]}, hashes[i]};
-  }
+  std::int32_t continues[kBlockSize];  ///< For each point, all bits if it is in the cell of the one before it.
 };
 
 namespace kernels {
 
 void boundPoints(ConstRows points, std::size_t count, float* low, float* high);
 
-/// Copies four rows of `points` to `out`, first the `left_count` that are least along the node's axis. Returns the
-/// coordinate that parts them from the rest. The node's box holds the points.
-float splitPoints(ConstRows points, std::size_t count, std::size_t left_count, const TreeNode& node, Rows out);
+/// Copies four rows of `points` to `out`, first the `left_count` that are least along `axis`, where they reach from
+/// `low` to `high`. The rest go to column 2 `left_count`, so that whole vectors can be written.
+void splitPoints(ConstRows points, std::size_t count, std::size_t left_count, int axis, float low, float high,
+                 Rows out);
 
 /// For each query, the point nearest in position and the first `feature_count` features together, or kNoMatch if none
 /// is nearer than `max_distance`.
 void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std::size_t feature_count,
              std::size_t count, float max_distance, std::int32_t* indices, float* squared_distances);
 
-/// Row j of `indices` receives each query's j-th nearest point. The tree holds at least k points.
+/// Row j of `indices` receives each query's j-th nearest point; two whose distances agree to about four digits may
+/// change places. The tree holds at least k points.
 void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, RowsOf<std::int32_t> indices);
 
 /// Splits `positions / edge` into a whole part, written to `runs`, and a fraction, left in `positions`.
 void locateCells(Rows positions, std::size_t count, const float* inverse_edge, CellRuns& runs);
 
-/// Adds (x, y, z, 1, the channels) of each point to the `width` sums of its cell, if it has one.
-void accumulateCells(ConstRows block, std::size_t channel_count, const std::uint32_t* cells, std::size_t count,
-                     float* sums, std::size_t width);
+/// Adds (x, y, z, 1, the channels) of the points of each run to the sums of its cell, a row of `sums`.
+void accumulateCells(ConstRows block, std::size_t channel_count, std::size_t count, const CellRuns& runs,
+                     const std::uint32_t* cells, Rows sums);
+
+/// Whether the first `count` values of each row are numbers, and smaller than `limit`.
+bool areAllBelow(ConstRows rows, std::size_t height, std::size_t count, float limit);
 
 }  // namespace kernels
 }  // namespace mcreg::detail

@@ -26,8 +26,9 @@ class VoxelGrid {
   const CellKey& key(std::size_t cell) const { return index_.key(cell); }
 
   Eigen::Vector3d meanPosition(std::size_t cell) const {
-    const Eigen::Vector3f fraction = Eigen::Vector3f(sumsOf(cell)) / count(cell);
-    return (Eigen::Vector3f(key(cell).coordinates).cast<double>() + fraction.cast<double>()).cwiseProduct(edge_);
+    const Eigen::Vector4f fraction = Eigen::Vector4f(sumsOf(cell)) / count(cell);
+    return (Eigen::Vector3f(key(cell).coordinates).cast<double>() + fraction.head<3>().cast<double>())
+        .cwiseProduct(edge_);
   }
 
   /// NaN if no point of the cell had a value.
@@ -36,7 +37,7 @@ class VoxelGrid {
     return sumsOf(cell)[kChannels + channel] / (count(cell) - (place < missing_.size() ? missing_[place] : 0));
   }
 
-  /// Room for `cells` without moving any; memory that is not used is not touched.
+  /// Room for `cells` without moving any.
   void reserve(std::size_t cells) {
     index_.reserve(cells);
     sums_.reserve(cells * width_);
@@ -51,36 +52,35 @@ class VoxelGrid {
     first_points_.clear();
   }
 
-  /// Adds up to kBlockSize points, x, y, z and the channels in rows, numbered from `first_index`. Points whose x is NaN
-  /// are skipped. The block is overwritten. `cells` receives each point's cell, or CellIndex::kNone.
-  void add(Rows block, std::size_t count, std::uint32_t first_index, std::uint32_t* cells) {
+  /// Adds up to kBlockSize points, x, y, z and the channels in padded rows, numbered from `first_index`. Points whose x
+  /// is NaN are skipped. The block is overwritten.
+  void add(Rows block, std::size_t count, std::uint32_t first_index) {
     CellRuns runs;  // The kernel fills it.
     kernels::locateCells(block, count, inverse_edge_.data(), runs);
-    std::uint32_t run_cells[kBlockSize];
-    for (std::size_t run = 0; run < runs.count; ++run) {
-      const std::size_t i = runs.starts[run];
-      run_cells[run] = std::isnan(block[0][i]) ? CellIndex::kNone : insert(runs.key(i), first_index + i);
-    }
-    for (std::size_t i = 0; i < count; ++i) cells[i] = run_cells[runs.of_point[i]];
-    sums_.resize(size() * width_);
-    for (std::size_t c = 0; c < channel_count_; ++c) takeOutMissing(block[3 + c], c, cells, count);
-    kernels::accumulateCells(block, channel_count_, cells, count, sums_.data(), width_);
+    std::uint32_t cells[kBlockSize];
+    insert(runs.keys, runs.count, cells, [&](std::size_t run) { return first_index + runs.firsts[run]; });
+    if (!kernels::areAllBelow(block.fromRow(3), channel_count_, count, kLargestValue))
+      takeOutMissing(block.fromRow(3), runs, cells);
+    kernels::accumulateCells(block, channel_count_, count, runs, cells, {sums_.data(), width_});
   }
 
   /// Adds the points of a grid with the same edge and channels.
   void merge(const VoxelGrid& other) {
-    sums_.resize((size() + other.size()) * width_);
-    if (!other.missing_.empty()) missing_.resize((size() + other.size()) * channel_count_);
-    for (std::size_t i = 0; i < other.size(); ++i) {
-      const std::size_t cell = insert(other.key(i), other.first_points_[i]);
-      for (std::size_t k = 0; k < width_; k += 4) {
-        Eigen::Array4f::Map(&sums_[cell * width_ + k]) += Eigen::Array4f(other.sumsOf(i) + k);
+    std::uint32_t cells[kBlockSize];
+    for (std::size_t first = 0; first < other.size(); first += kBlockSize) {
+      const std::size_t count = std::min(kBlockSize, other.size() - first);
+      insert(other.index_.keys() + first, count, cells, [&](std::size_t i) { return other.first_points_[first + i]; });
+      const float* from = other.sumsOf(first);
+      for (std::size_t i = 0, width = width_; i < count; ++i) {
+        float* to = sums_.data() + cells[i] * width;
+        for (std::size_t k = 0; k < width; k += 4, from += 4) Eigen::Array4f::Map(to + k) += Eigen::Array4f(from);
       }
-      for (std::size_t c = 0; c < channel_count_ && i * channel_count_ < other.missing_.size(); ++c) {
-        missing_[cell * channel_count_ + c] += other.missing_[i * channel_count_ + c];
-      }
+      if (other.missing_.empty()) continue;
+      missing_.resize(size() * channel_count_);
+      for (std::size_t i = 0; i < count * channel_count_ && first * channel_count_ + i < other.missing_.size(); ++i)
+        missing_[cells[i / channel_count_] * channel_count_ + i % channel_count_] +=
+            other.missing_[first * channel_count_ + i];
     }
-    sums_.resize(size() * width_);
   }
 
   /// The cell with the key of a cell in another grid of the same edge, or CellIndex::kNone.
@@ -90,17 +90,23 @@ class VoxelGrid {
   void find(Rows positions, std::size_t count, std::uint32_t* cells) const {
     CellRuns runs;  // The kernel fills it.
     kernels::locateCells(positions, count, inverse_edge_.data(), runs);
-    for (std::size_t i = 0; i < count; ++i) {
-      cells[i] = std::isnan(positions[0][i]) ? CellIndex::kNone : index_.find(runs.key(i));
-    }
+    std::fill_n(cells, count, CellIndex::kNone);
+    for (std::size_t run = 0; run < runs.count; ++run) cells[runs.firsts[run]] = index_.find(runs.keys[run]);
+    for (std::size_t i = 1; i < count; ++i) cells[i] = runs.continues[i] != 0 ? cells[i - 1] : cells[i];
   }
 
   /// One point for each cell. The grid's coordinates are taken to be measured from `origin`.
   ChannelCloud means(std::vector<std::string> names, const Eigen::Vector3d& origin) const {
     ChannelCloud cloud(size(), std::move(names), origin);
-    forEachIndex(size(), 2048, [&](std::size_t i) {
-      cloud.table().setVector(0, i, meanPosition(i).cast<float>());
-      for (std::size_t c = 0; c < channel_count_; ++c) cloud.channel(c)[i] = meanChannel(i, c);
+    const Rows out = cloud.table().rows();
+    forEachChunk(size(), 2048, [&](Chunk chunk) {
+      for (std::size_t i = chunk.first; i < chunk.first + chunk.count; ++i) {
+        const Eigen::Vector3f position = meanPosition(i).cast<float>();
+        for (int k = 0; k < 3; ++k) out[k][i] = position[k];
+      }
+      for (std::size_t c = 0; c < channel_count_; ++c) {
+        for (std::size_t i = chunk.first; i < chunk.first + chunk.count; ++i) out[3 + c][i] = meanChannel(i, c);
+      }
     });
     return cloud;
   }
@@ -112,22 +118,29 @@ class VoxelGrid {
 
   const float* sumsOf(std::size_t cell) const { return sums_.data() + cell * width_; }
 
-  std::uint32_t insert(const CellKey& key, std::size_t point) {
-    const std::uint32_t cell = index_.insert(key);
-    if (cell == first_points_.size()) first_points_.push_back(static_cast<std::uint32_t>(point));
-    return cell;
+  /// Finds or makes the cell of each key. `point(i)` is the index of a point in that of key i.
+  template <typename Point>
+  void insert(const CellKey* keys, std::size_t count, std::uint32_t* cells, const Point& point) {
+    const auto before = static_cast<std::uint32_t>(size());
+    index_.insert(keys, count, cells);
+    sums_.resize(size() * width_);
+    std::uint32_t points[kBlockSize], next = before;
+    for (std::size_t i = 0; i < count; ++i) {
+      points[next - before] = point(i);
+      next += cells[i] == next ? 1 : 0;
+    }
+    first_points_.insert(first_points_.end(), points, points + (next - before));
   }
 
-  /// Counts the points without a value in `channel`, and gives them 0.
-  void takeOutMissing(float* values, std::size_t channel, const std::uint32_t* cells, std::size_t count) {
-    std::uint32_t present = 0;
-    for (std::size_t i = 0; i < count; ++i) present += std::abs(values[i]) < kLargestValue ? 1 : 0;
-    if (present == count) return;
-    missing_.resize(std::max(missing_.size(), size() * channel_count_));
-    for (std::size_t i = 0; i < count; ++i) {
-      if (std::abs(values[i]) < kLargestValue) continue;
-      values[i] = 0;
-      if (cells[i] != CellIndex::kNone) missing_[cells[i] * channel_count_ + channel] += 1;
+  /// Counts the points without a value in a channel, and gives them 0.
+  void takeOutMissing(Rows channels, const CellRuns& runs, const std::uint32_t* cells) {
+    missing_.resize(size() * channel_count_);
+    for (std::size_t c = 0; c < channel_count_; ++c) {
+      for (std::size_t run = 0; run < runs.count; ++run) {
+        for (float* value = channels[c] + runs.firsts[run]; value <= channels[c] + runs.lasts[run]; ++value) {
+          if (!(std::abs(*value) < kLargestValue)) *value = 0, missing_[cells[run] * channel_count_ + c] += 1;
+        }
+      }
     }
   }
 

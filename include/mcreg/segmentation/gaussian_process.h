@@ -19,7 +19,8 @@ class GaussianProcess {
       : sharpness_(-0.5F / (length_scale * length_scale)),
         signal_variance_(signal * signal),
         noise_variance_(noise * noise),
-        table_(kFactor + sites.size(), sites.size()) {
+        table_(kFactor + sites.size(), sites.size(), kUnset) {
+    std::fill_n(table_[kMeans], sites.size(), 0.0F);
     std::copy_n(sites.data(), sites.size(), table_[kSites]);
     std::fill_n(table_[kVariances], sites.size(), signal_variance_);
   }

@@ -40,11 +40,6 @@ class GroundModel {
   struct Prototype {
     float range, z;  ///< Of the bin's lowest point.
     float top;       ///< The z of its highest.
-
-    void include(const Prototype& other) {
-      if (other.z < z) range = other.range, z = other.z;
-      top = std::max(top, other.top);
-    }
   };
 
   std::vector<Prototype> lowestPoints() const;

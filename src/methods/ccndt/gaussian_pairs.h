@@ -5,11 +5,19 @@
 
 namespace mcreg::detail {
 
-/// Gaussians are nine rows: the mean, then the covariance as in ShapeRow.
+/// The rows of a table of Gaussians.
+enum GaussianRow : std::size_t {
+  kMeanRow = 0,
+  kSpreadRow = 3,  ///< The covariance: xx, xy, xz, yy, yz, zz.
+  kWidestRow = 9,  ///< No less than its largest eigenvalue.
+  kColorRow = 10,  ///< The whitened mean of each channel.
+};
+
 struct GaussianTask {
   ConstRows source, target;
   std::size_t target_count;
-  ConstRows weights;  ///< λ, with a row for each target.
+  std::size_t channel_count;
+  float color_reach;  ///< Pairs whose colours have a larger squared distance are skipped.
   float blur_variance;
 };
 

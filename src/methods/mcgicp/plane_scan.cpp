@@ -7,9 +7,9 @@ namespace {
 
 /// A 2-D scan and a picture of a wall are both flat; in the scan, a point's neighbours lie on a line.
 bool liesOnCurves(const Surface& surface) {
-  const float* breadths = surface.shapes[kBreadthRow];
-  const std::size_t on_lines = std::count_if(breadths, breadths + surface.size(), [](float b) { return b < 0.2F; });
-  return 2 * on_lines > surface.size();
+  const std::vector<std::uint32_t> sample = evenSample(surface.size(), 1024);
+  const auto on_a_line = [&](std::uint32_t i) { return surface.shapes[i][kBreadthField] < 0.2F; };
+  return 2 * static_cast<std::size_t>(std::count_if(sample.begin(), sample.end(), on_a_line)) > sample.size();
 }
 
 /// In a 2-D map the walls are a few voxels thick. But at four times the voxel, a surface keeps a sixteenth of its

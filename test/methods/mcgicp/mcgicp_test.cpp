@@ -62,10 +62,14 @@ TEST(Mcgicp, TakesAnyNumberOfChannelsAndPointsWithoutThem) {
 }
 
 TEST(Mcgicp, AChannelInAnotherUnitStillHolds) {
-  Pair wall = wallPair(sim::mosaic(0.15, 1));
-  CloudView source = wall.source;
-  for (Channel& channel : source.channels) channel.column.scale = 255;
-  EXPECT_TRUE(isRight(mcreg::align(source, wall.target), wall.truth, 0.004, 0.15));
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    const Pair wall = cameraPair(sim::wall(sim::mosaic(0.15, 1)), Pose::Identity(), kSlide, seed);
+    CloudView source = wall.source;
+    for (Channel& channel : source.channels) channel.column.scale = 255;
+    const Result result = mcreg::align(source, wall.target);
+    EXPECT_TRUE(isRight(result, wall.truth, 0.004, 0.15)) << seed;
+    EXPECT_TRUE(isNear(result.transform, Pose(align(wall).transform), 0.001, 0.04)) << seed;
+  }
 }
 
 TEST(ExtremeCases, ConstantChannelsGiveGicp) {
