@@ -10,6 +10,12 @@ target_link_libraries(mcreg_stage_benchmarks PRIVATE mcreg::mcreg mcreg_simulato
 mcreg_add_executable(mcreg_whole_benchmarks whole.cpp)
 target_link_libraries(mcreg_whole_benchmarks PRIVATE mcreg::mcreg mcreg::io mcreg::slam mcreg::pcl_io mcreg_simulator benchmark::benchmark)
 
+mcreg_add_executable(mcreg_growth_benchmarks growth.cpp)
+target_include_directories(mcreg_growth_benchmarks PRIVATE ..)
+target_compile_definitions(mcreg_growth_benchmarks PRIVATE MCREG_COMMAND="$<TARGET_FILE:mcreg>")
+target_link_libraries(mcreg_growth_benchmarks PRIVATE mcreg_simulator GTest::gtest benchmark::benchmark)
+add_dependencies(mcreg_growth_benchmarks mcreg)
+
 mcreg_add_executable(mcreg_serial_share serial_share.cpp)
 target_link_libraries(mcreg_serial_share PRIVATE mcreg_simulator benchmark::benchmark)
 
@@ -27,7 +33,8 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(mcreg_pcl_engine PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
-set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_serial_share mcreg_pcl_engine mcreg_pcl_engine_serial)
+set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_growth_benchmarks mcreg_serial_share
+               mcreg_pcl_engine mcreg_pcl_engine_serial)
 set_target_properties(${benchmarks} PROPERTIES EXCLUDE_FROM_ALL ON)
 add_custom_target(benchmarks DEPENDS ${benchmarks})
 

@@ -11,6 +11,7 @@ cmake -B build -G Ninja -DMCREG_BUILD_TESTS=ON
 cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)" --target mcreg benchmarks
 build/bin/mcreg_stage_benchmarks
 build/bin/mcreg_whole_benchmarks
+build/bin/mcreg_growth_benchmarks # Writes 3 GB into the temporary folder.
 build/bin/mcreg_serial_share
 cmake --build build --target compile_time
 [ -n "$score" ] || exit 0
