@@ -5,10 +5,12 @@
 namespace mcreg::detail {
 namespace {
 
-/// Whether all that a kernel would read lies before the column's last value.
-bool hasRoom(const CloudView& cloud, std::size_t stride, std::size_t first, std::size_t count) {
+/// Whether all that a kernel would read lies before the column's last value, and an array of words is aligned.
+bool isReadable(const CloudView& cloud, Strided column, std::size_t first, std::size_t count) {
   const std::size_t end = first + padded(count);
-  return stride == sizeof(float) ? end < cloud.size : end < cloud.size && (cloud.size - end) * stride >= kOverread;
+  if (end >= cloud.size) return false;
+  if (column.stride != sizeof(float)) return (cloud.size - end) * column.stride >= kOverread;
+  return reinterpret_cast<std::uintptr_t>(column.bytes) % alignof(float) == 0;
 }
 
 bool readFloatPositions(const CloudView& cloud, std::size_t first, std::size_t count, const Eigen::Vector3d& origin,
@@ -23,8 +25,8 @@ bool readFloatPositions(const CloudView& cloud, std::size_t first, std::size_t c
     const bool placed = stride == sizeof(float) || columns[k].bytes == columns[0].bytes + k * sizeof(float);
     const bool plain = column.type == ScalarType::Float32 && column.scale == 1 && column.offset == 0;
     if (!plain || !placed || column.stride != stride || shift[k] != origin[k]) return false;
+    if (!isReadable(cloud, columns[k], first, count)) return false;
   }
-  if (!hasRoom(cloud, stride, first, count)) return false;
   kernels::readFloatPositions(columns, count, shift, kLargestValue, out);
   return true;
 }
@@ -50,14 +52,15 @@ std::size_t readWord(const CloudView& cloud, std::size_t c, std::size_t first, s
     if (n > 0 && std::max(partSize(column), partSize(leader)) == 4) break;
     low = begin, high = end;
   }
-  if (n == 0 || !hasRoom(cloud, leader.stride, first, count)) return 0;
+  const Strided words{address(leader, first) - (placeOf(leader) - low), leader.stride};
+  if (n == 0 || !isReadable(cloud, words, first, count)) return 0;
   WordPart parts[4];
   for (std::size_t k = 0; k < n; ++k) {
     const Column& column = cloud.channels[c + k].column;
     parts[k] = {static_cast<std::int32_t>(8 * (placeOf(column) - low)), static_cast<std::int32_t>(8 * partSize(column)),
                 static_cast<float>(column.scale)};
   }
-  kernels::readWordParts({address(leader, first) - (placeOf(leader) - low), leader.stride}, count, parts, n, out);
+  kernels::readWordParts(words, count, parts, n, out);
   return n;
 }
 

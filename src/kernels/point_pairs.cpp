@@ -35,7 +35,7 @@ HWY_INLINE Sym3 covarianceOf(const Packet& shapes) {
 }
 
 void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t* matches, std::size_t first,
-                 std::size_t count, Rows pairs) {
+                 std::size_t count, Tiles<float> pairs) {
   const PlainSurface &source = task.source, &target = task.target;
   for (std::size_t k = 0; k < count; ++k) {  // A record has one or two cache lines, and they are asked for in no order.
     const float* record = target.shapes[matches[k] < 0 ? 0 : matches[k]];
@@ -43,7 +43,7 @@ void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t
   }
   for (std::size_t done = 0; done < count; done += kWidth) {
     const std::size_t i = first + done;
-    const Rows tile = tileAt(pairs, i);
+    const Rows tile = pairs.at(i);
     const Ints index = load(matches + done);
     const Mask matched = hn::And(firstLanes(count - done), hn::RebindMask(kFloat, index > hn::Set(kInt, -1)));
     std::int32_t j[kWidth];
@@ -83,11 +83,11 @@ HWY_INLINE Loss loss(const RobustKernel& kernel, Floats q) {
   return {all(0.5F * kernel.weight / kernel.sharpness) * hn::Log(kFloat, growth), all(kernel.weight) / growth};
 }
 
-PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, ConstRows pairs, std::size_t first,
+PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, Tiles<const float> pairs, std::size_t first,
                          std::size_t count) {
   NormalEquations equations;
   for (std::size_t i = first; i < first + count; i += kWidth) {
-    const ConstRows tile = tileAt(pairs, i);
+    const ConstRows tile = pairs.at(i);
     const Mask matched = isNumber(load(tile[kMahalanobisRow]));
     const Vec3 lever = where(matched, rotate(pose, load3(task.source.positions, i)));
     const Vec3 d = where(matched, lever + all3(pose.translation) - load3(tile.fromRow(kMatchRow), 0));
@@ -126,12 +126,12 @@ void transformPoints(const PlainPose& pose, ConstRows points, std::size_t count,
 
 HWY_EXPORT(gatherPairs);
 void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t* matches, std::size_t first,
-                 std::size_t count, Rows pairs) {
+                 std::size_t count, Tiles<float> pairs) {
   HWY_DYNAMIC_DISPATCH(gatherPairs)(task, pose, matches, first, count, pairs);
 }
 
 HWY_EXPORT(linearizePairs);
-PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, ConstRows pairs, std::size_t first,
+PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, Tiles<const float> pairs, std::size_t first,
                          std::size_t count) {
   return HWY_DYNAMIC_DISPATCH(linearizePairs)(task, pose, pairs, first, count);
 }

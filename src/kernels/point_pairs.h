@@ -21,12 +21,19 @@ enum PairRow : std::size_t {
   kSlopeRow = 10,       ///< For each compared channel: the gradient, then the target's value, NaN if not to be used.
 };
 
-/// The rows for point `i` and the rest of its tile. Each row of `pairs` is a tile of kLanes points, so that all of a
-/// packet's values lie together in memory.
+/// Those rows in tiles of kLanes points, so that all of a packet's values lie together in memory.
 template <typename T>
-RowsOf<T> tileAt(RowsOf<T> pairs, std::size_t i) {
-  return {pairs[i / kLanes] + i % kLanes, kLanes};
-}
+class Tiles {
+ public:
+  /// Each of the `records` is a tile.
+  explicit Tiles(RowsOf<T> records) : records_(records) {}
+
+  /// The rows for point `i` and the rest of its tile.
+  RowsOf<T> at(std::size_t i) const { return {records_[i / kLanes] + i % kLanes, kLanes}; }
+
+ private:
+  RowsOf<T> records_;
+};
 
 /// A channel's part in the cost: ρ((target + gradient · d - (gain source + offset))²).
 struct ChannelTerm {
@@ -50,10 +57,10 @@ void transformPoints(const PlainPose& pose, ConstRows points, std::size_t count,
 
 /// Fills columns `first` to `first + count` of `pairs`, given the match of each of those source points.
 void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t* matches, std::size_t first,
-                 std::size_t count, Rows pairs);
+                 std::size_t count, Tiles<float> pairs);
 
 /// ½ Σ ρ(dᵀ M d) + ½ Σ ρ(channel residual²), with its gradient and Gauss-Newton Hessian.
-PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, ConstRows pairs, std::size_t first,
+PlainSums linearizePairs(const PairTask& task, const PlainPose& pose, Tiles<const float> pairs, std::size_t first,
                          std::size_t count);
 
 }  // namespace kernels

@@ -96,7 +96,8 @@ std::size_t GicpCost::update(const Pose& pose) {
   const PlainPose motion = plain(pose);
   const PairTask pair_task = task();
   const auto gather = [&](Chunk chunk) {
-    kernels::gatherPairs(pair_task, motion, &matches_.indices[chunk.first], chunk.first, chunk.count, pairs_.rows());
+    kernels::gatherPairs(pair_task, motion, &matches_.indices[chunk.first], chunk.first, chunk.count,
+                         Tiles(pairs_.rows()));
   };
   forEachChunk(size(), kSearchChunk, [&](Chunk chunk) {
     search(motion, chunk);
@@ -116,7 +117,7 @@ void GicpCost::fitGeometry() {
   std::vector<float> squares;
   squares.reserve(sample_.size());
   for (const std::uint32_t i : sample_) {
-    if (matches_.indices[i] != kNoMatch) squares.push_back(tileAt(pairs_.rows(), i)[kMahalanobisRow][0]);
+    if (matches_.indices[i] != kNoMatch) squares.push_back(Tiles(pairs_.rows()).at(i)[kMahalanobisRow][0]);
   }
   // Even with no noise, centroids lie a twentieth of a voxel off each other's planes; dᵀ M d counts that over 2ε.
   const double epsilon = settings_.terms.metric == Metric::PointToPoint ? kEpsilon : target_.epsilon;
@@ -133,7 +134,7 @@ void GicpCost::fitChannel(std::size_t term, const Pose& pose) {
   values.reserve(sample_.size());
   Correlation moments;
   for (const std::uint32_t i : sample_) {
-    const ConstRows pair = tileAt(pairs_.rows(), i);
+    const ConstRows pair = Tiles(pairs_.rows()).at(i);
     const auto vector = [&](std::size_t first) {
       return Eigen::Vector3f(*pair[first], *pair[first + 1], *pair[first + 2]);
     };
@@ -160,7 +161,7 @@ void GicpCost::fitChannel(std::size_t term, const Pose& pose) {
 }
 
 Linearization GicpCost::linearizeRange(const Pose& pose, std::size_t first, std::size_t count) const {
-  return unpack(kernels::linearizePairs(task(), plain(pose), pairs_.rows(), first, count));
+  return unpack(kernels::linearizePairs(task(), plain(pose), Tiles(pairs_.rows()), first, count));
 }
 
 }  // namespace mcreg::detail

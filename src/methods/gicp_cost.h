@@ -65,7 +65,7 @@ class GicpCost final : public Cost {
   std::vector<ChannelTerm> terms_;
   RobustKernel kernel_;
   Matches matches_;
-  RecordTable pairs_;  ///< See tileAt().
+  RecordTable pairs_;  ///< As Tiles.
 };
 
 /// The channels that are useful in both surfaces.

@@ -15,8 +15,8 @@ constexpr float kMostParallax = 0.12F;  // Radians. More would leave nothing of 
 
 Table directionsFrom(const Vector3f& sensor, const Table& points) {
   Table directions(3, points.size());
-  for (std::size_t i = 0; i < points.size(); ++i)
-    directions.setVector(0, i, (points.vector(0, i) - sensor).normalized());
+  forEachIndex(points.size(), 1024,
+               [&](std::size_t i) { directions.setVector(0, i, (points.vector(0, i) - sensor).normalized()); });
   return directions;
 }
 
@@ -24,10 +24,10 @@ Table directionsFrom(const Vector3f& sensor, const Table& points) {
 
 Table orientedPoints(const Surface& surface, const std::vector<std::uint32_t>& indices) {
   Table points(6, indices.size());
-  for (std::size_t i = 0; i < indices.size(); ++i) {
-    points.setVector(0, i, surface.positions().vector(0, indices[i]));
+  forEachIndex(indices.size(), 1024, [&](std::size_t i) {
+    points.setVector(0, i, surface.shapes.vector(kPositionField, indices[i]));
     points.setVector(3, i, surface.shapes.vector(kNormalField, indices[i]));
-  }
+  });
   return points;
 }
 

@@ -191,9 +191,10 @@ class Clustering {
       Cluster& cluster = result.clusters[labels_[i]];
       for (Eigen::Index c = 0; c < n; ++c) {
         const float value = surface_.channels[c][i];
-        cluster.color[c] += (std::isnan(value) ? surface_.model.mean[c] : value) / static_cast<float>(cluster.size);
+        cluster.color[c] += std::isnan(value) ? surface_.model.mean[c] : value;
       }
     }
+    for (Cluster& cluster : result.clusters) cluster.color /= static_cast<float>(cluster.size);
     result.labels = std::move(labels_);
     return result;
   }

@@ -30,19 +30,27 @@ inline double bytesPerSecond() {
   return 4.0 * static_cast<double>(values.size()) / bestSeconds([&] { benchmark::DoNotOptimize(values.sum()); });
 }
 
+template <int Bytes>
+struct Floats {
+  using Vector [[gnu::vector_size(Bytes)]] = float;
+};
+
 /// Twelve chains of multiply-adds that do not wait for each other, on vectors of so many bytes.
 template <int Bytes>
 [[gnu::always_inline]] inline double runChains() {
   constexpr int kChains = 12, kSteps = 20000, kFloats = Bytes / 4;
-  typedef float Vector __attribute__((vector_size(Bytes)));  // GCC drops the attribute from a dependent alias.
+  using Vector = typename Floats<Bytes>::Vector;
   Vector chains[kChains], half = Vector{} + 0.5F;
+  benchmark::DoNotOptimize(static_cast<void*>(&half));
   for (Vector& chain : chains) chain = half += 1e-3F;
   for (int step = 0; step < kSteps; ++step) {
 #pragma GCC unroll 12
     for (Vector& chain : chains) chain = chain * half + half;
   }
   for (const Vector& chain : chains) half += chain;
-  benchmark::DoNotOptimize(half[0]);
+  float sum = 0;
+  for (int lane = 0; lane < kFloats; ++lane) sum += half[lane];
+  benchmark::DoNotOptimize(sum);
   return static_cast<double>(kChains) * kSteps * kFloats;
 }
 

@@ -101,6 +101,23 @@ TEST(Columns, IntegersRoundAndSaturate) {
   }
 }
 
+TEST(Statistics, AQuantileIsThatOfTheSortedList) {
+  std::mt19937 random(1);
+  for (const std::size_t size : {1, 2, 9, 10, 100, 1001}) {
+    for (const unsigned kinds : {1, 3, 100000}) {
+      std::vector<double> values(size);
+      for (double& value : values) value = static_cast<double>(random() % kinds);
+      std::vector<double> sorted = values;
+      std::sort(sorted.begin(), sorted.end());
+      for (const double fraction : {0.5, 0.0, 0.75, 0.1, 1.0}) {
+        const auto rank = std::min(size - 1, static_cast<std::size_t>(fraction * static_cast<double>(size)));
+        EXPECT_EQ(detail::quantile(values, fraction), sorted[rank]);
+      }
+      EXPECT_TRUE(std::is_permutation(values.begin(), values.end(), sorted.begin()));
+    }
+  }
+}
+
 TEST(Extent, IgnoresStrayAndInvalidPoints) {
   const ChannelCloud cube = randomCloud(500, 0, 1);
   std::vector<Eigen::Vector3d> junk(20000, Eigen::Vector3d::Zero());

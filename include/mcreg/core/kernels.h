@@ -6,7 +6,7 @@
 
 namespace mcreg::detail {
 
-/// Values that are `stride` bytes apart.
+/// Values that are `stride` bytes apart. With a stride of 4, they are aligned.
 struct Strided {
   const char* bytes;
   std::size_t stride;

@@ -4,13 +4,13 @@
 #include <mcreg/search/kernels.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <vector>
 
 namespace mcreg::detail {
 
-/// Numbers the cells of a grid in the order in which they are first seen: a hash table with linear probing. Whether a
-/// key is there is as good as random, so only a collision takes a branch.
+/// Numbers the cells of a grid in the order in which they are first seen: a hash table with linear probing.
 class CellIndex {
  public:
   static constexpr std::uint32_t kNone = ~0U;
@@ -42,31 +42,51 @@ class CellIndex {
 
   std::uint32_t find(const CellKey& key) const { return slots_[probe().slotOf(key)] - 1; }
 
-  /// Writes the cell of each key; one that is new gets the next number.
-  void insert(const CellKey* keys, std::size_t count, std::uint32_t* cells) {
+  /// Writes the cell of each key; one that is new gets the next number. For each new cell, `makers` gets the
+  /// place of the key that made it.
+  [[gnu::noinline]] void insert(const CellKey* keys, std::size_t count, std::uint32_t* cells, std::uint32_t* makers) {
     reserve(size_ + count);
     const Probe probe = this->probe();
     std::uint32_t* const slots = slots_.data();
     CellKey* const stored = keys_.data() + 1;
-    std::uint32_t size = size_;
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::size_t slot = probe.slotOf(keys[i]);
-      const std::uint32_t cell = std::min(slots[slot] - 1, size);
-      slots[slot] = cell + 1, cells[i] = cell;
-      stored[size] = keys[i];
-      size += cell == size ? 1 : 0;
+    const std::uint32_t before = size_;
+    std::uint32_t size = before;
+    for (std::size_t first = 0; first < count; first += 64) {
+      // Most keys are in their first slot. These loads wait for no store, so their cache misses overlap.
+      std::uint64_t missed = 0;
+      for (std::size_t i = std::min(first + 64, count); i-- > first;) {
+        const std::uint32_t place = slots[keys[i].hash & probe.mask];
+        cells[i] = place - 1;
+        missed = 2 * missed + (differ(keys[i], probe.keys[place]) != 0 ? 1 : 0);
+      }
+      for (; missed != 0; missed &= missed - 1) {
+        const auto i = static_cast<std::uint32_t>(first + __builtin_ctzll(missed));
+        const std::size_t slot = probe.slotOf(keys[i]);
+        if (slots[slot] == 0) stored[size] = keys[i], makers[size - before] = i, slots[slot] = ++size;
+        cells[i] = slots[slot] - 1;
+      }
     }
     size_ = size;
   }
 
   std::uint32_t insert(const CellKey& key) {
-    std::uint32_t cell = 0;
-    insert(&key, 1, &cell);
+    std::uint32_t cell = 0, maker = 0;
+    insert(&key, 1, &cell, &maker);
     return cell;
   }
 
  private:
   static constexpr std::size_t kSlotsForEach = 4;
+
+  /// 0 if they are the same.
+  static std::uint64_t differ(const CellKey& a, const CellKey& b) {
+    const auto half = [](const CellKey& key, std::size_t which) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, reinterpret_cast<const char*>(&key) + which * sizeof bits, sizeof bits);
+      return bits;
+    };
+    return (half(a, 0) ^ half(b, 0)) | (half(a, 1) ^ half(b, 1));
+  }
 
   struct Probe {
     const std::uint32_t* slots;
@@ -75,11 +95,8 @@ class CellIndex {
 
     /// The slot that holds the key, or the empty one that would.
     std::size_t slotOf(const CellKey& key) const {
-      std::uint64_t own[2], other[2];
-      std::memcpy(own, &key, sizeof own);
       for (std::size_t slot = key.hash & mask;; slot = (slot + 1) & mask) {
-        std::memcpy(other, keys + slots[slot], sizeof other);
-        if (std::min<std::uint64_t>(slots[slot], (own[0] ^ other[0]) | (own[1] ^ other[1])) == 0) return slot;
+        if (std::min<std::uint64_t>(slots[slot], differ(key, keys[slots[slot]])) == 0) return slot;
       }
     }
   };
@@ -87,7 +104,8 @@ class CellIndex {
   Probe probe() const { return {slots_.data(), keys_.data(), slots_.size() - 1}; }
 
   std::vector<std::uint32_t> slots_ = std::vector<std::uint32_t>(1024);  ///< A cell plus one, or 0.
-  Buffer<CellKey> keys_ = Buffer<CellKey>(1, CellKey{});                 ///< The first is there for empty slots.
+  Buffer<CellKey> keys_ =
+      Buffer<CellKey>(1, CellKey{{HUGE_VALF, 0, 0}, 0});  ///< The first, for empty slots, is no cell's.
   std::uint32_t size_ = 0;
 };
 

@@ -12,7 +12,8 @@ VoxelGrid fillGrid(const Eigen::Vector3d& edge, std::size_t channel_count, std::
   constexpr std::size_t kChunkSize = 64 * kBlockSize;
   const std::size_t chunks = divideRoundingUp(size, kChunkSize);
   // Chunks are summed apart and merged in order, a few at a time, in grids whose memory is used again.
-  std::vector<VoxelGrid> parts(std::min(chunks, availableThreads()), VoxelGrid(edge, channel_count));
+  const std::size_t at_once = availableThreads() > 1 ? 3 * availableThreads() : 1;
+  std::vector<VoxelGrid> parts(std::min(chunks, at_once), VoxelGrid(edge, channel_count));
   VoxelGrid grid(edge, channel_count);
   for (std::size_t wave = 0; wave < chunks; wave += parts.size()) {
     const std::size_t wave_size = std::min(parts.size(), chunks - wave);

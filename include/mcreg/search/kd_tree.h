@@ -70,7 +70,7 @@ class KdTree {
  private:
   static constexpr std::size_t kIndexRow = 3;  // The bits of each point's index travel with it.
   static constexpr float kFarAway = 1e18F;     // Fills the last leaf; its square is still a float.
-  static constexpr std::size_t kWorthATask = 4096;
+  static constexpr std::size_t kWorthATask = 1024;
 
   static TreeNode emptyNode() {
     TreeNode node;

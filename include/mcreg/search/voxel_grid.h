@@ -121,15 +121,12 @@ class VoxelGrid {
   /// Finds or makes the cell of each key. `point(i)` is the index of a point in that of key i.
   template <typename Point>
   void insert(const CellKey* keys, std::size_t count, std::uint32_t* cells, const Point& point) {
-    const auto before = static_cast<std::uint32_t>(size());
-    index_.insert(keys, count, cells);
+    const std::size_t before = size();
+    std::uint32_t makers[kBlockSize];
+    index_.insert(keys, count, cells, makers);
     sums_.resize(size() * width_);
-    std::uint32_t points[kBlockSize], next = before;
-    for (std::size_t i = 0; i < count; ++i) {
-      points[next - before] = point(i);
-      next += cells[i] == next ? 1 : 0;
-    }
-    first_points_.insert(first_points_.end(), points, points + (next - before));
+    first_points_.resize(size());
+    std::transform(makers, makers + (size() - before), first_points_.data() + before, point);
   }
 
   /// Counts the points without a value in a channel, and gives them 0.

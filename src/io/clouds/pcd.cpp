@@ -169,7 +169,9 @@ std::string formatPcd(const CloudFile& cloud) {
        << sizes << "\nTYPE" << types << "\nCOUNT" << counts << "\nWIDTH " << cloud.size() / cloud.height << "\nHEIGHT "
        << cloud.height << "\nVIEWPOINT " << origin.x() << ' ' << origin.y() << ' ' << origin.z() << ' ' << turn.w()
        << ' ' << turn.x() << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << cloud.size() << "\nDATA binary\n";
-  return text.str().append(asText(cloud.data));
+  std::string bytes = text.str();
+  bytes.append(asText(cloud.data));
+  return bytes;
 }
 
 }  // namespace mcreg::io::detail

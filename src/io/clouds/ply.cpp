@@ -205,12 +205,13 @@ std::string formatPly(const CloudFile& cloud) {
           columnOf(cloud, field, k));
     }
   }
-  flat.data.resize(cloud.size() * flat.record_size);
-  for (std::size_t f = 0; f < sources.size(); ++f)
-    mcreg::detail::copyColumn(sources[f], columnOf(flat, flat.fields[f]), cloud.size());
   if (!cloud.faces.empty())
     text += "element face " + std::to_string(cloud.faces.size()) + "\nproperty list uchar int vertex_indices\n";
-  text.append("end_header\n").append(asText(flat.data));
+  const std::size_t start = text.append("end_header\n").size();
+  text.resize(start + cloud.size() * flat.record_size);
+  const Records vertices(flat, reinterpret_cast<std::uint8_t*>(text.data() + start), cloud.size());
+  for (std::size_t f = 0; f < sources.size(); ++f)
+    mcreg::detail::copyColumn(sources[f], columnOf(vertices, flat.fields[f]), cloud.size());
   for (const auto& face : cloud.faces)
     text.append(1, '\3').append(reinterpret_cast<const char*>(face.data()), sizeof(face));
   return text;

@@ -79,7 +79,8 @@ class Ccndt final : public Algorithm {
     const std::size_t count = distance == Start::Far ? preset_.blurs.size() : preset_.near_stages;
     return minimizeInStages(pair, start, count, [&](std::size_t stage) {
       const double blur = preset_.blurs[stage] * voxel;
-      return Stage{std::make_unique<NdtCost>(pairs, blur), stage == 0 ? 0.02 * voxel : 0.05 * blur, 3};
+      const float least_term = stage == 0 ? kLeastTerm : 3e-3F;  // The others only lead to the last.
+      return Stage{std::make_unique<NdtCost>(pairs, blur, least_term), stage == 0 ? 0.02 * voxel : 0.05 * blur, 3};
     });
   }
 

@@ -16,8 +16,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
 
-constexpr float kNegligible = 24;  // -2 ln w, beyond which a term is under 10⁻⁵.
-
 /// A packet of source Gaussians at a pose.
 struct Moved {
   Mask live;
@@ -31,7 +29,7 @@ struct Partners {
   HWY_INLINE Partners() {}
 
   std::int32_t indices[kBlockSize + kLanes];
-  Floats color_distances[kBlockSize];  ///< Squared, or kNegligible.
+  Floats color_distances[kBlockSize];  ///< Squared, or the task's `negligible`.
   std::size_t count;
 };
 
@@ -44,7 +42,7 @@ HWY_INLINE void findPartners(const GaussianTask& task, const Moved& source, std:
   for (std::size_t j = first; j < end; j += kWidth) {
     const Floats gap = squaredDistanceToBox(load3(task.target, j), all3(box.low), all3(box.high));
     const Mask reached =
-        hn::And(firstLanes(end - j), gap < all(kNegligible) * (widest + load(task.target[kWidestRow] + j)));
+        hn::And(firstLanes(end - j), gap < all(task.negligible) * (widest + load(task.target[kWidestRow] + j)));
     store(hn::BitCast(kInt, Compressor(reached)(hn::BitCast(kFloat, hn::Iota(kInt, static_cast<std::int32_t>(j))))),
           partners.indices + near);
     near += hn::CountTrue(kFloat, reached);
@@ -57,10 +55,11 @@ HWY_INLINE void findPartners(const GaussianTask& task, const Moved& source, std:
       const Floats difference = load(source.colors[c]) - all(task.target[kColorRow + c][j]);
       color = hn::MulAdd(difference, difference, color);
     }
-    color = hn::IfThenElse(hn::And(source.live, color <= all(task.color_reach)), color, all(kNegligible));
+    color = hn::IfThenElse(hn::And(source.live, color <= all(task.color_reach)), color, all(task.negligible));
     const Vec3 d = source.mean - broadcast3(task.target, j);
     partners.indices[count] = j, partners.color_distances[count] = color;
-    count += any(dot(d, d) < (all(kNegligible) - color) * (source.widest + all(task.target[kWidestRow][j]))) ? 1 : 0;
+    count +=
+        any(dot(d, d) < (all(task.negligible) - color) * (source.widest + all(task.target[kWidestRow][j]))) ? 1 : 0;
   }
   partners.count = count;
 }
@@ -70,6 +69,7 @@ HWY_INLINE void findPartners(const GaussianTask& task, const Moved& source, std:
 PlainSums linearizeGaussians(const GaussianTask& task, const PlainPose& pose, std::size_t first, std::size_t count) {
   NormalEquations equations;
   Partners partners;
+  const Floats least = exponential(all(-0.5F * task.negligible));
   for (std::size_t i = first; i < first + count; i += kWidth) {
     const Vec3 lever = rotate(pose, load3(task.source, i));
     const Moved source{firstLanes(first + count - i), lever + all3(pose.translation),
@@ -78,7 +78,7 @@ PlainSums linearizeGaussians(const GaussianTask& task, const PlainPose& pose, st
     const Sym3 own = rotate(pose, loadSym(task.source.fromRow(kSpreadRow), i));
     const Sym3 blurred = own + scaledIdentity(all(task.blur_variance));
 
-    Floats weight_sum = zero();
+    Floats weight_sum = zero(), gain = zero();
     Vec3 force = zero3();
     Sym3 stiffness = scaledIdentity(zero()), scatter = stiffness;
     for (std::size_t block = 0; block < task.target_count; block += kBlockSize) {
@@ -91,9 +91,10 @@ PlainSums linearizeGaussians(const GaussianTask& task, const PlainPose& pose, st
         const Sym3 m = inverse(blurred + Sym3{a.x, a.y, a.z, b.x, b.y, b.z});
         const Vec3 u = m * d;
         const Floats q = dot(d, u) + partners.color_distances[n];
-        const Floats w = where(q < all(kNegligible), exponential(all(-0.5F) * hn::Min(q, all(kNegligible))));
+        const Floats w = where(q < all(task.negligible), exponential(all(-0.5F) * hn::Min(q, all(task.negligible))));
         const Vec3 pull = w * u;
         weight_sum = weight_sum + w;
+        gain = gain + hn::Max(hn::Min(w, all(2) * (w - least)), zero());  // A term fades out, so no step sees a jump.
         force = force + pull;
         stiffness = stiffness + w * m;
         scatter = scatter + outer(pull, u);
@@ -106,7 +107,7 @@ PlainSums linearizeGaussians(const GaussianTask& task, const PlainPose& pose, st
     // and none of it makes steps far too short where Gaussians overlap.
     const Floats share = all(-1) / hn::Max(weight_sum, all(1e-20F));
     const Sym3 hessian = stiffness + all(-0.9F) * (scatter + outer(force, share * force));
-    equations.add(lever, {zero() - weight_sum, force, hessian});
+    equations.add(lever, {zero() - gain, force, hessian});
     equations.addTorque(torque);
   }
   return equations.totals();

@@ -19,6 +19,7 @@ struct GaussianTask {
   std::size_t channel_count;
   float color_reach;  ///< Pairs whose colours have a larger squared distance are skipped.
   float blur_variance;
+  float negligible;  ///< -2 ln w, beyond which a term is dropped.
 };
 
 namespace kernels {

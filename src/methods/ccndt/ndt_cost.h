@@ -10,6 +10,8 @@
 
 namespace mcreg::detail {
 
+inline constexpr float kLeastTerm = 6e-6F;
+
 /// Two sets of Gaussians, and how alike each two are in colour.
 class ClusterPairs {
  public:
@@ -23,8 +25,9 @@ class ClusterPairs {
         color_reach_(least_weight > 0 ? -2 * std::log(least_weight) : HUGE_VALF) {}
 
   std::size_t sourceCount() const { return source_count_; }
-  GaussianTask task(float blur) const {
-    return {source_.rows(), target_.rows(), target_count_, source_.height() - kColorRow, color_reach_, blur * blur};
+  GaussianTask task(float blur, float negligible) const {
+    return {source_.rows(), target_.rows(), target_count_, source_.height() - kColorRow,
+            color_reach_,   blur * blur,    negligible};
   }
 
  private:
@@ -50,11 +53,11 @@ class ClusterPairs {
 };
 
 /// -Σᵢⱼ λᵢⱼ exp(-½ dᵀ (R Σᵢ Rᵀ + Σⱼ + s² I)⁻¹ d) with d = T μᵢ - μⱼ, over all pairs: thesis (4.2) and (4.3), negated to
-/// be minimized. The blur s widens the basin of thin Gaussians.
+/// be minimized. The blur s widens the basin of thin Gaussians. Terms under `least_term` are dropped.
 class NdtCost final : public Cost {
  public:
-  NdtCost(std::shared_ptr<const ClusterPairs> pairs, double blur)
-      : pairs_(std::move(pairs)), blur_(static_cast<float>(blur)) {}
+  NdtCost(std::shared_ptr<const ClusterPairs> pairs, double blur, float least_term = kLeastTerm)
+      : pairs_(std::move(pairs)), blur_(static_cast<float>(blur)), negligible_(-2 * std::log(least_term)) {}
 
   std::size_t update(const Pose& /*pose*/) override { return size(); }
   bool rematches() const override { return false; }
@@ -63,12 +66,12 @@ class NdtCost final : public Cost {
   std::size_t alignment() const override { return 1; }
 
   Linearization linearizeRange(const Pose& pose, std::size_t first, std::size_t count) const override {
-    return unpack(kernels::linearizeGaussians(pairs_->task(blur_), plain(pose), first, count));
+    return unpack(kernels::linearizeGaussians(pairs_->task(blur_, negligible_), plain(pose), first, count));
   }
 
  private:
   std::shared_ptr<const ClusterPairs> pairs_;
-  float blur_;
+  float blur_, negligible_;
 };
 
 }  // namespace mcreg::detail

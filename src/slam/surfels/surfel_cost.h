@@ -25,7 +25,8 @@ class SurfelCost final : public Cost {
   const SurfelMap& map_;
   std::size_t level_;
   PairTask task_{};
-  Table moved_, pairs_;
+  Table moved_;
+  RecordTable pairs_;                   ///< As Tiles.
   std::vector<const Surfel*> surfels_;  ///< Each point's last match.
 };
 
