@@ -1,6 +1,10 @@
 #include "pipeline/contest.h"
 
+#include "methods/method.h"
+#include "optimizer/spectrum.h"
 #include "pipeline/refine.h"
+#include "starts/outlines.h"
+#include "verdict/free_space.h"
 #include "verdict/thresholds.h"
 
 namespace mcreg::detail {
@@ -42,6 +46,21 @@ void Contest::enter(const std::vector<Candidate>& candidates) {
     if (candidate.score >= kOutsideChance * leader().verdict.score && !isKnown(candidate.pose))
       enter(candidate.pose, candidate.distance);
   }
+  distinguish();
+}
+
+void Contest::enterByOutlines() {
+  const Hypothesis& best = leader();
+  const Steps basis = pair_.freedom.basis(best.pose());
+  if (best.evidence.overlap == 0 || basis.cols() == 0 || shapesDecide(best.evidence, basis)) return;
+  const Vector6d slide = spectrum(best.evidence.shape.support, best.evidence.motion, basis).steps.col(0);
+  const auto slid = [&](double length) { return pair_.freedom.apply(best.pose(), length * slide); };
+  const std::optional<double> length =
+      matchOutlines([&](double by) { return violationShare(pair_.source, pair_.target, slid(by)); }, pair_.voxel(0));
+  if (!length || std::abs(*length) < pair_.voxel(0)) return;
+  ScanPair held = pair_;
+  held.freedom = pair_.freedom.holding(best.evidence.motion * slide);
+  hypotheses_.push_back(weigh(pair_, algorithmOf(pair_.options).solve(held, slid(*length), Start::Near)));
   distinguish();
 }
 

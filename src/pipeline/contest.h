@@ -28,6 +28,8 @@ class Contest {
   /// Enters the candidates that are new, and have a chance.
   void enter(const std::vector<Candidate>& candidates);
 
+  /// Where the shapes hold the leader faintly along some motion, enters the pose at which the outlines meet.
+  void enterByOutlines();
   /// Enters what matched features suggest. From then on, each hypothesis is measured against that search. Returns the
   /// number of poses that it suggested.
   int searchAnywhere(const Effort& effort);

@@ -69,6 +69,8 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
     starts += kParts;
   }
 
+  if (preset.proposes) contest.enterByOutlines();
+
   if (preset.corrects) contest.dropUnearnedChannels();
   Hypothesis winner = decide(pair, start, contest.close());
   const bool from_start = !winner.distinction || distanceFrom(pair, start, winner.pose()) < 1;
@@ -86,11 +88,7 @@ std::pair<Table, Table> describePoints(const Scan& scan) {
 
 double violationRatio(const Scan& source, const Scan& target, const Pose& pose) {
   if (source.status != Status::Ok || target.status != Status::Ok) return 0;
-  const Surface &a = source.levels[0], &b = target.levels[0];
-  const Pose local = target.frame.inverse() * pose * source.frame;
-  const double count = findViolations(a, local, b, target.rays, 0, kEvidenceSample).count.total() +
-                       findViolations(b, local.inverse(), a, source.rays, 0, kEvidenceSample).count.total();
-  return count / static_cast<double>(a.size() + b.size());
+  return violationShare(source, target, target.frame.inverse() * pose * source.frame);
 }
 
 }  // namespace mcreg::detail

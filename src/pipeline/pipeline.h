@@ -2,6 +2,7 @@
 
 #include "methods/map_grid.h"
 #include "methods/method.h"
+#include "starts/outlines.h"
 
 // The front door for SLAM and the command: prepareScan() makes a scan, alignScans() aligns two, and algorithmOf()
 // answers what they need to know about the method.

@@ -59,6 +59,7 @@ void holdWeakDirections(ScanPair pair, const Pose& guess, Hypothesis& winner) {
     winner.verdict.weak = Steps(6, 0);
     return winner.verdict.fail(Status::SurfacesDisagree, kInconsistentMessage);
   }
+  if (violatesFarMore(held, winner)) return;  // Free space rules the guess out.
   winner.verdict.weak = pivotShift(held.pose().translation() - winner.pose().translation()) * winner.verdict.weak;
   winner.solution = std::move(held.solution);
   winner.evidence = held.evidence;

@@ -63,7 +63,9 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose, std::size_t leve
 
 Evidence gatherEvidence(const ScanPair& pair, const Pose& pose) {
   Evidence fine = gatherEvidence(pair, pose, 0, kEvidenceSample);
-  if (fine.overlap > 0 && fine.overlap < kAmpleOverlap) fine = gatherEvidence(pair, pose, 0, 4 * kEvidenceSample);
+  // Where a few of the points hold a direction, a sample's luck would decide.
+  if (fine.overlap > 0 && (fine.overlap < kAmpleOverlap || !shapesDecide(fine, pair.freedom.basis(pose))))
+    fine = gatherEvidence(pair, pose, 0, 4 * kEvidenceSample);
   if (!fine.textured || pair.levels() < 3) return fine;
   // A camera and a depth sensor are never quite aligned in space or time, and fine texture then disagrees even at the
   // right pose. So texture is judged where it agrees best: on the finest level or the second coarsest, or, if the

@@ -46,4 +46,11 @@ Violations findViolations(const Surface& surface, const Pose& pose, const Surfac
   return {count, sum.mean(sampled)};
 }
 
+double violationShare(const Scan& source, const Scan& target, const Pose& pose) {
+  const Surface &a = source.levels[0], &b = target.levels[0];
+  const double count = findViolations(a, pose, b, target.rays, 0, kEvidenceSample).count.total() +
+                       findViolations(b, pose.inverse(), a, source.rays, 0, kEvidenceSample).count.total();
+  return count / static_cast<double>(a.size() + b.size());
+}
+
 }  // namespace mcreg::detail

@@ -17,4 +17,7 @@ struct Violations {
 Violations findViolations(const Surface& surface, const Pose& pose, const Surface& other, const Rays& rays,
                           double wander, std::size_t sample_size);
 
+/// The violations of both clouds, over all their points.
+double violationShare(const Scan& source, const Scan& target, const Pose& pose);
+
 }  // namespace mcreg::detail

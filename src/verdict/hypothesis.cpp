@@ -6,14 +6,14 @@ namespace mcreg::detail {
 
 namespace {
 
-/// Those to which the evidence does not clearly prefer another: by the score and then, where it is texture that holds
-/// them, by how well its values fit.
+/// Of hypotheses in the order of their scores, those to which the evidence does not clearly prefer another: by the
+/// score and then, where it is texture that holds them, by how well its values fit.
 std::vector<Hypothesis*> equalsAmong(const ScanPair& pair, std::vector<Hypothesis>& hypotheses) {
-  double best = 0;
-  for (const Hypothesis& h : hypotheses) best = std::max(best, h.verdict.score);
+  const Hypothesis& best = hypotheses.front();
   std::vector<Hypothesis*> equals;
   for (Hypothesis& h : hypotheses) {
-    if (!(std::max(h.verdict.score, h.verdict.ceiling) * kClearPreference < best)) equals.push_back(&h);
+    const double credit = violatesFarMore(h, best) ? h.verdict.score : std::max(h.verdict.score, h.verdict.ceiling);
+    if (!(credit * kClearPreference < best.verdict.score)) equals.push_back(&h);
   }
   double least_misfit = 1;
   for (const Hypothesis* h : equals) {
@@ -25,6 +25,13 @@ std::vector<Hypothesis*> equalsAmong(const ScanPair& pair, std::vector<Hypothesi
   };
   equals.erase(std::remove_if(equals.begin(), equals.end(), fits_worse), equals.end());
   return equals;
+}
+
+/// If two parts of a scene have moved apart, each fits at a pose of its own, and stands in free space at the other's.
+/// Paint tells such a fit from chance. Then the larger part may as well be the one that stood still.
+bool fitsALargerPart(const Evidence& other, const Evidence& winner) {
+  return winner.all.violations > kTellingViolations && other.overlap > winner.overlap &&
+         other.all.misses < kFewMisses && other.textured && other.channel_agreement > kEarnedAgreement;
 }
 
 /// The farther a pose is from the start, the more poses it was chosen from, and the likelier one of them fits by
@@ -55,6 +62,13 @@ Hypothesis weigh(const ScanPair& pair, Solution solution) {
     verdict.fail(Status::IterationLimit, "the pose was still changing at the iteration cap");
   }
   return hypothesis;
+}
+
+bool violatesFarMore(const Hypothesis& hypothesis, const Hypothesis& other) {
+  const auto conflict = [](const Hypothesis& h) {
+    return kViolationWeight * h.evidence.all.violations + kConflictFloor;
+  };
+  return conflict(hypothesis) > 2 * conflict(other);
 }
 
 double prominence(const Hypothesis& hypothesis) {
@@ -90,11 +104,13 @@ Hypothesis decide(const ScanPair& pair, const Pose& start, std::vector<Hypothesi
   Hypothesis* winner = *std::max_element(equals.begin(), equals.end(),
                                          [&](const auto* a, const auto* b) { return merit(a) < merit(b); });
   if (winner->verdict.status != Status::Ok) return std::move(*winner);
-  for (const Hypothesis* h : equals) {
-    const auto is_listed = [&](const Pose& pose) { return pair.separation(h->pose(), pose) < kReach * pair.voxel(0); };
-    if (is_rival(h) && (h->verdict.status == Status::Ok || h->verdict.score > winner->verdict.score) &&
+  for (const Hypothesis& h : hypotheses) {
+    const auto is_listed = [&](const Pose& pose) { return pair.separation(h.pose(), pose) < kReach * pair.voxel(0); };
+    const bool as_good = std::count(equals.begin(), equals.end(), &h) > 0 &&
+                         (h.verdict.status == Status::Ok || h.verdict.score > winner->verdict.score);
+    if (is_rival(&h) && (as_good || fitsALargerPart(h.evidence, winner->evidence)) &&
         std::none_of(winner->rivals.begin(), winner->rivals.end(), is_listed))
-      winner->rivals.push_back(h->pose());
+      winner->rivals.push_back(h.pose());
   }
   if (!winner->rivals.empty()) {
     winner->verdict.fail(Status::Ambiguous, "another pose fits about as well");

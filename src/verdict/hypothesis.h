@@ -38,4 +38,7 @@ double distanceFrom(const ScanPair& pair, const Pose& start, const Pose& pose);
 /// best of all the poses that it was chosen from.
 Hypothesis decide(const ScanPair& pair, const Pose& start, std::vector<Hypothesis> hypotheses);
 
+/// Whether free space alone halves the odds of one, beside those of the other.
+bool violatesFarMore(const Hypothesis& hypothesis, const Hypothesis& other);
+
 }  // namespace mcreg::detail

@@ -38,6 +38,18 @@ TEST(Guess, IsNotLeftForAnotherRepeatOfAPattern) {
   }
 }
 
+TEST(MovedPart, IsNotTakenForTheStillScene) {
+  for (const double shift : {-0.35, 0.35}) {
+    Pair pair = roomPair();
+    for (std::size_t i = 0; i < pair.source.size(); ++i) {
+      const Eigen::Vector3d p = pair.source.position(i);
+      if (p.x() > 0.2 * p.z()) pair.source.setPosition(i, p + Eigen::Vector3d(0, 0.1, shift));
+    }
+    const Result result = align(pair);
+    EXPECT_TRUE(!result.trusted || isNear(result.transform, pair.truth, 0.02, 0.5)) << shift;
+  }
+}
+
 /// Two samplings on one lattice fit exactly at the guess, and on smooth paint the gradients agree there too.
 TEST(Guess, LosesToSmoothPaintThatFitsElsewhere) {
   const auto view = [](double shift) {

@@ -3,6 +3,7 @@
 #include <mcreg/optimizer/uncertainty.h>
 
 #include "optimizer/spectrum.h"
+#include "pipeline/pipeline.h"
 #include "slam/surfels/surfel_search.h"
 #include "slam/thresholds.h"
 
@@ -133,6 +134,18 @@ void askChannels(const SurfelFit& best, const SurfelSearch& search, const Spectr
   found.doubt.setZero();
 }
 
+/// Along the faintest direction, the ends of the surfaces know better than their noise and shading.
+void askOutlines(const SurfelSearch& search, const Vector6d& slide, double voxel, const Advisers& advisers,
+                 Registration& found) {
+  const auto slid = [&](double length) { return search.freedom().apply(found.measured.pose, length * slide); };
+  const std::optional<double> length = matchOutlines([&](double by) { return advisers.violations(slid(by)); }, voxel);
+  if (!length) return;
+  found.measured.pose = slid(*length);
+  if (std::abs(*length) < 3 * voxel) return;
+  found.doubt += square(*length / 2) * slide * slide.transpose();
+  found.status = Status::Ambiguous, found.message = "the surfaces and their outlines fit at different poses";
+}
+
 }  // namespace
 
 Registration locate(const PointPyramid& scan, const SurfelMap& map, const Prediction& prediction,
@@ -153,8 +166,10 @@ Registration locate(const PointPyramid& scan, const SurfelMap& map, const Predic
   const Spectrum information =
       best.overlap > 0 ? spectrum(best.support, best.motion, search.freedom().basis(best.pose)) : Spectrum{Steps(6, 0)};
   Registration found = judge(field, search, information, map.voxel());
-  if (advisers.has_channels && !found.refuted && information.least() < kFaintDirection)
+  const bool is_faint = !found.refuted && information.least() < kFaintDirection;
+  if (is_faint && advisers.has_channels)
     askChannels(best, search, information, prediction.expected.pose, advisers, found);
+  if (is_faint && !map.planar()) askOutlines(search, information.steps.col(0), options.voxel, advisers, found);
   return found;
 }
 

@@ -1,0 +1,42 @@
+#include "starts/outlines.h"
+
+#include <algorithm>
+#include <array>
+
+#include "verdict/evidence.h"
+
+namespace mcreg::detail {
+
+std::optional<double> matchOutlines(const std::function<double(double)>& violations, double voxel) {
+  constexpr int kSteps = 8;        // To each side.
+  constexpr double kRise = 0.005;  // Five points of a sample.
+  const double step = kReach * voxel / 2;
+  std::array<double, 2 * kSteps + 1> shares{};
+  const auto share = [&](int k) -> double& { return shares[k + kSteps]; };
+  for (const int k : {-2, 2}) share(k) = violations(k * step);
+  if (std::max(share(-2), share(2)) < kRise) return std::nullopt;
+  int best = 0;
+  share(0) = violations(0);
+  for (int far = 1; far <= kSteps; ++far) {
+    for (const int k : {-far, far}) {
+      if (far != 2) share(k) = violations(k * step);
+      if (share(k) < share(best)) best = k;
+    }
+  }
+  if (share(best) > kRise) return std::nullopt;  // Something else is wrong.
+
+  const double level = share(best) + kRise;
+  const auto bound = [&](int side) -> std::optional<double> {
+    for (int k = best; k != side * kSteps; k += side) {
+      if (share(k + side) > level) return step * (k + side * (level - share(k)) / (share(k + side) - share(k)));
+    }
+    return std::nullopt;
+  };
+  const std::optional<double> low = bound(-1), high = bound(1);
+  if (!low || !high) return std::nullopt;
+  // Free space is silent within reach of a surface, so the bounds lie at least so far from the answer.
+  const double middle = (*low + *high) / 2, play = std::max(0.0, (*high - *low) / 2 - kReach * voxel);
+  return std::clamp(0.0, middle - play, middle + play);
+}
+
+}  // namespace mcreg::detail
