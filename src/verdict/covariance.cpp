@@ -11,7 +11,7 @@ namespace {
 
 // Both are set so that about 95% of simulated errors fall inside the 95% ellipsoid; docs/results.md has the figures.
 constexpr double kJackknifeFactor = 2;  // It holds the matches fixed, and regions are not quite independent.
-constexpr double kIndependentGaps = 450;
+constexpr double kIndependentGaps = 650;
 // The distortion that the pose absorbs over that which is left. Set likewise, on recorded depth pictures.
 constexpr double kAbsorbedDistortion = 4;
 
