@@ -9,6 +9,9 @@ function(mcreg_add_tests name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
   mcreg_add_executable(mcreg_${name}_tests ${sources} ${ARG_SOURCES})
   target_compile_options(mcreg_${name}_tests PRIVATE $<$<CONFIG:Release>:-O1>) # Their own code need not be fast.
+  if(NOT MCREG_UNITY) # Parsing Eigen and GoogleTest is most of a file's time.
+    set_target_properties(mcreg_${name}_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+  endif()
   target_include_directories(mcreg_${name}_tests PRIVATE .)
   target_link_libraries(mcreg_${name}_tests PRIVATE ${ARG_LIBRARIES} mcreg_simulator GTest::gmock_main)
   gtest_discover_tests(mcreg_${name}_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
@@ -20,6 +23,7 @@ function(mcreg_add_refusal name target message)
   set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "${message}" RESOURCE_LOCK build_folder)
 endfunction()
 
+set_source_files_properties(support/instruction_sets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods verdict starts pipeline
                 SOURCES support/instruction_sets.cpp LIBRARIES mcreg_vectors Threads::Threads)
 

@@ -4,7 +4,7 @@ set(MCREG_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Recorded scans; 
 
 mcreg_find_pcl(io filters) # Its readers and writers are our oracle.
 mcreg_add_tests(adapter FOLDERS adapters LIBRARIES mcreg::mcreg mcreg::io mcreg::pcl_io mcreg::pcl_filters)
-set_target_properties(mcreg_adapter_tests PROPERTIES UNITY_BUILD OFF) # One of its files sets PCL_NO_PRECOMPILE.
+set_source_files_properties(adapters/point_types_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # It sets PCL_NO_PRECOMPILE.
 
 mcreg_add_tests(command FOLDERS cli release LIBRARIES mcreg::io nlohmann_json::nlohmann_json)
 target_compile_definitions(mcreg_command_tests PRIVATE MCREG_COMMAND="$<TARGET_FILE:mcreg>" MCREG_DATA="${MCREG_DATA}"

@@ -141,6 +141,7 @@ def test_results_pickle_and_a_forked_child_goes_on(drive):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_ends_the_work_and_other_threads_run_meanwhile(drive, threads):
     """Left alone, this merge takes many minutes; only a thread that runs during it can send the signal."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell starts a background job with it ignored.
     timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
     began = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
