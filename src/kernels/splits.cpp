@@ -78,7 +78,7 @@ HWY_INLINE Threshold findThreshold(const float* keys, std::size_t count, std::si
   Threshold low{least, 0}, high{most + (std::abs(most) * 0x1p-22F + std::numeric_limits<float>::min()), count};
   for (int round = 0; high.below - low.below > kFew; ++round) {
     const float share = static_cast<float>(wanted - low.below + (round % 2 == 0 ? kFew / 4 : 0)) /
-                        static_cast<float>(high.below - low.below + kFew / 4);
+                        (static_cast<float>(high.below - low.below) + kFew / 4.0F);
     const float middle = low.value + 0.5F * (high.value - low.value);
     if (!(low.value < middle && middle < high.value)) return low;
     const float guess = round < 4 || round % 2 == 0 ? low.value + share * (high.value - low.value) : middle;
