@@ -33,7 +33,10 @@ void writeDrive(const std::filesystem::path& folder) {
 
 int main(int argc, char** argv) try {
   const std::string kind = argc == 3 ? argv[1] : "";
-  if (kind == "drive") return writeDrive(argv[2]), 0;
+  if (kind == "drive") {
+    writeDrive(argv[2]);
+    return 0;
+  }
   if (kind != "room" && kind != "wall" && kind != "street")
     throw std::invalid_argument("usage: mcreg_simulate room|wall|street|drive FOLDER");
   const bool street = kind == "street";

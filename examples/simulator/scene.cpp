@@ -42,7 +42,10 @@ Texture mosaic(double size, unsigned seed) {
     for (unsigned corner = 0; corner < 8; ++corner) {
       const Vector3d cell = first + Vector3d(corner & 1U, corner >> 1U & 1U, corner >> 2U);
       const double distance = (cell + 0.7 * scramble(cell, seed) + Vector3d::Constant(0.15) - p).squaredNorm();
-      if (distance < nearest) nearest = distance, owner = cell;
+      if (distance < nearest) {
+        nearest = distance;
+        owner = cell;
+      }
     }
     return (0.1 + 0.8 * scramble(owner, seed + 7919ULL).array()).cast<float>();
   };

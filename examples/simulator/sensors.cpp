@@ -38,7 +38,10 @@ class Recorder {
     double nearest = range_;
     for (const Body* body : in_view_) {
       const double distance = body->distance(pose.translation(), ray);
-      if (distance > 1e-6 && distance < nearest) nearest = distance, hit = body;
+      if (distance > 1e-6 && distance < nearest) {
+        nearest = distance;
+        hit = body;
+      }
     }
     if (hit == nullptr) return;
     positions_.emplace_back((nearest + noise(nearest) * normal_(random_)) * direction);

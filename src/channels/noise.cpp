@@ -15,7 +15,9 @@ void describeRow(const float* values, std::size_t size, float& mean, float& spre
   for (const float* value = first; value < values + size; ++value) {
     if (std::isnan(*value)) continue;
     const double offset = *value - *first;
-    count += 1, sum += offset, squares += offset * offset;
+    count += 1;
+    sum += offset;
+    squares += offset * offset;
   }
   mean = count > 0 ? static_cast<float>(*first + sum / count) : 0;
   spread = count > 0 ? static_cast<float>(std::sqrt(std::max(0.0, squares / count - square(sum / count)))) : 0;

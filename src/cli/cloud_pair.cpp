@@ -145,8 +145,11 @@ std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
   };
   const Result result = detail::Aligner().align(source(), target(), options, guess_, watch);
   // Matches are shown before each iteration; a method without any shows its pose afterwards.
-  detail::matchesPoints(options) ? poses.push_back(result.transform)
-                                 : static_cast<void>(poses.insert(poses.begin(), start()));
+  if (detail::matchesPoints(options)) {
+    poses.push_back(result.transform);
+  } else {
+    poses.insert(poses.begin(), start());
+  }
   return poses;
 }
 
@@ -172,7 +175,11 @@ Words CloudPair::notes(const Result& result, Method method) const {
 io::Output CloudPair::intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform) {
   const bool stored_las = files_[0].stored_las;
   io::CloudFile source = stored_las ? io::CloudFile() : std::move(files_[0].file);
-  for (int k = 0; k < 2; ++k) views_[k] = {}, files_[k] = {}, surfaces_[k] = {};
+  for (int k = 0; k < 2; ++k) {
+    views_[k] = {};
+    files_[k] = {};
+    surfaces_[k] = {};
+  }
   if (stored_las && io::detail::lowerCase(path.extension().string()) == ".las") {
     const auto moved = [&] {
       return io::detail::movedLas(io::detail::readBytes(paths_[0]), Eigen::Isometry3d(transform));

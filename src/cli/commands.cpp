@@ -52,10 +52,19 @@ void printHelp(std::ostream& out) {
 }
 
 ExitCode dispatch(const Words& words) {
-  if (words.empty()) return printHelp(std::cerr), kBadInput;
+  if (words.empty()) {
+    printHelp(std::cerr);
+    return kBadInput;
+  }
   if (words[0] == "help" && words.size() > 1) return dispatch({words[1], "--help"});
-  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") return printHelp(std::cout), kTrusted;
-  if (words[0] == "--version") return std::cout << "mcreg " MCREG_VERSION "\n", kTrusted;
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    printHelp(std::cout);
+    return kTrusted;
+  }
+  if (words[0] == "--version") {
+    std::cout << "mcreg " MCREG_VERSION "\n";
+    return kTrusted;
+  }
   Words names;
   for (const Command& command : kCommands) {
     if (words[0] == command.name) return command.run({words.begin() + 1, words.end()});

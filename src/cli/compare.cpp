@@ -71,7 +71,11 @@ ExitCode runCompare(const Words& words) {
   for (const std::string& note : pair.notes(runs.front().second, runs.front().first)) printMessage(note);
   Json all;
   for (const auto& [method, result] : runs) all[nameOf(method)] = toJson(result);
-  arguments.has("json") ? static_cast<void>(std::cout << dump(all) << '\n') : printRows(table);
+  if (arguments.has("json")) {
+    std::cout << dump(all) << '\n';
+  } else {
+    printRows(table);
+  }
   return best.trusted ? kTrusted : kNotTrusted;
 }
 

@@ -23,7 +23,10 @@ std::string describeRange(const io::CloudFile& file, const io::Field& field) {
   double low = HUGE_VAL, high = -HUGE_VAL;
   for (std::size_t i = 0; i < file.size(); ++i) {
     const double value = detail::valueAt(column, i);
-    if (std::isfinite(value)) low = std::min(low, value), high = std::max(high, value);
+    if (std::isfinite(value)) {
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
   }
   const int digits = field.type == ScalarType::Float32 ? 6 : 12;
   if (low > high) return "no numbers";
@@ -74,22 +77,30 @@ ExitCode runInfo(const Words& words) {
        {kJsonFlag, kColumnsFlag, kTopicFlag},
        {"mcreg info scan.las"}},
       words);
-  if (std::error_code ignored; std::filesystem::is_directory(arguments.operand(0), ignored))
-    return describeFolder(arguments), kTrusted;
+  if (std::error_code ignored; std::filesystem::is_directory(arguments.operand(0), ignored)) {
+    describeFolder(arguments);
+    return kTrusted;
+  }
   const std::optional<io::Recording> recording =
       io::detail::openRecording(arguments.operand(0), {topicOf(arguments), {}});
   const io::CloudFile file =
       recording ? recording->read(0) : io::detail::readAnyCloud(arguments.operand(0), coordinateColumns(arguments));
   const std::size_t scans = recording ? recording->size : 1;
   for (const std::string& note : recording ? recording->notes : Words()) printMessage(note);
-  if (arguments.has("json")) return printJson(file.view(), scans), kTrusted;
+  if (arguments.has("json")) {
+    printJson(file.view(), scans);
+    return kTrusted;
+  }
   const io::CloudFile surface = file.faces.empty() ? io::CloudFile() : io::sampleSurface(file);
   const CloudView view = file.view(), aligned = file.faces.empty() ? view : surface.view();
   Eigen::AlignedBox3d box;
   std::size_t valid = 0;
   for (std::size_t i = 0; i < view.size; ++i) {
     const Eigen::Vector3d p = detail::positionAt(view, i);
-    if (detail::isValid(p)) box.extend(p), ++valid;
+    if (detail::isValid(p)) {
+      box.extend(p);
+      ++valid;
+    }
   }
   const detail::Extent extent = detail::measureExtent(aligned);
   const detail::Scan scan =

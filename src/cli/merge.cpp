@@ -74,7 +74,9 @@ struct Inputs {
   }
 
   void add(const std::string& name, io::detail::CompactCloud file, const detail::Pose& start) {
-    names.push_back(name), files.push_back(std::move(file)), starts.push_back(start);
+    names.push_back(name);
+    files.push_back(std::move(file));
+    starts.push_back(start);
   }
 
   bool havePoses() const {

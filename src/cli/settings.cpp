@@ -32,8 +32,10 @@ DegreesOfFreedom freedomNamed(const Words& items, const std::string& setting) {
     mask |= kMasks[found - names.begin()];
   }
   DegreesOfFreedom free;
-  for (unsigned k = 0; k < 3; ++k)
-    free.translation[k] = (mask >> k & 1U) != 0, free.rotation[k] = (mask >> (k + 3) & 1U) != 0;
+  for (unsigned k = 0; k < 3; ++k) {
+    free.translation[k] = (mask >> k & 1U) != 0;
+    free.rotation[k] = (mask >> (k + 3) & 1U) != 0;
+  }
   return free;
 }
 

@@ -50,7 +50,8 @@ std::size_t readWord(const CloudView& cloud, std::size_t c, std::size_t first, s
                          end = std::max(high, placeOf(column) + partSize(column));
     if (partSize(column) == 0 || column.stride != leader.stride || end - begin > 4) break;
     if (n > 0 && std::max(partSize(column), partSize(leader)) == 4) break;
-    low = begin, high = end;
+    low = begin;
+    high = end;
   }
   const Strided words{address(leader, first) - (placeOf(leader) - low), leader.stride};
   if (n == 0 || !isReadable(cloud, words, first, count)) return 0;

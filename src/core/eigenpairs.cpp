@@ -13,9 +13,13 @@ bool rotate(Matrix6d& a, Matrix6d& vectors, int size, int p, int q) {
   const double c = 1 / std::sqrt(1 + t * t), s = t * c;
   const auto turn = [&](double& x, double& y) {
     const double old_x = x;
-    x = c * x - s * y, y = s * old_x + c * y;
+    x = c * x - s * y;
+    y = s * old_x + c * y;
   };
-  for (int k = 0; k < size; ++k) turn(a(k, p), a(k, q)), turn(vectors(k, p), vectors(k, q));
+  for (int k = 0; k < size; ++k) {
+    turn(a(k, p), a(k, q));
+    turn(vectors(k, p), vectors(k, q));
+  }
   for (int k = 0; k < size; ++k) turn(a(p, k), a(q, k));
   a(p, q) = a(q, p) = 0;
   return true;

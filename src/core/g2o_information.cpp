@@ -12,8 +12,10 @@ Matrix6d g2oInformation(const Pose& measured, const Matrix6d& uncertainty, bool 
   Matrix6d covariance = change * uncertainty * change.transpose();
   Matrix6d kept = Matrix6d::Identity();
   for (int k = 2; planar && k < 5; ++k) {
-    covariance.row(k).setZero(), covariance.col(k).setZero();
-    covariance(k, k) = 1, kept(k, k) = 0;
+    covariance.row(k).setZero();
+    covariance.col(k).setZero();
+    covariance(k, k) = 1;
+    kept(k, k) = 0;
   }
   const Matrix6d information = covariance.ldlt().solve(kept);
   return (information + information.transpose()) / 2;

@@ -26,7 +26,8 @@ class Groups {
 
   /// Whether they were apart.
   bool join(std::size_t a, std::size_t b) {
-    a = of(a), b = of(b);
+    a = of(a);
+    b = of(b);
     if (a == b) return false;
     parents_[std::max(a, b)] = std::min(a, b);
     sizes_[std::min(a, b)] += sizes_[std::max(a, b)];

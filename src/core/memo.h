@@ -16,7 +16,10 @@ class Memo {
   Memo(const Memo& /*other*/) {}
   Memo(Memo&& /*other*/) noexcept {}
   ~Memo() = default;
-  Memo& operator=(Memo&& /*other*/) noexcept { return entries_.clear(), *this; }
+  Memo& operator=(Memo&& /*other*/) noexcept {
+    entries_.clear();
+    return *this;
+  }
   Memo& operator=(const Memo& other) {
     if (this != &other) entries_.clear();
     return *this;

@@ -49,14 +49,17 @@ struct ThreadPool::Loop {
       next = count;
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-    innermost() = last_loop, Team::current() = last_team;
+    innermost() = last_loop;
+    Team::current() = last_team;
   }
 
   /// The same for a guest, which comes and goes with the lock held.
   void visit(Lock& lock) {
-    ++guests, lock.unlock();
+    ++guests;
+    lock.unlock();
     work();
-    lock.lock(), --guests;
+    lock.lock();
+    --guests;
   }
 };
 
@@ -85,7 +88,12 @@ void ThreadPool::run(Team& team, std::size_t count, const std::function<void(std
   open_.erase(std::find(open_.begin(), open_.end(), &loop));
   while (loop.guests > 0) {  // Only loops inside this one are sure to end before it.
     Loop* inner = findWork([&](const Loop& other) { return other.isInside(loop); });
-    inner != nullptr ? (inner->visit(lock), announce()) : awaitNews(lock);
+    if (inner != nullptr) {
+      inner->visit(lock);
+      announce();
+    } else {
+      awaitNews(lock);
+    }
   }
   if (loop.failure) std::rethrow_exception(loop.failure);
 }
@@ -112,7 +120,10 @@ void ThreadPool::serve() {
   }
 }
 
-void ThreadPool::announce() { ++news_, woken_.notify_all(); }
+void ThreadPool::announce() {
+  ++news_;
+  woken_.notify_all();
+}
 
 /// Spins first, for about as long as the gaps between the loops of a registration: to sleep and wake costs as much.
 void ThreadPool::awaitNews(Lock& lock) {

@@ -31,14 +31,17 @@ HWY_INLINE void jacobi(Axes& axes, int p, int q, Floats& pq, Floats& rp, Floats&
   axes.variance[q] = axes.variance[q] + tangent * pq;
   pq = zero();
   const Floats old_rp = rp;
-  rp = c * old_rp - s * rq, rq = s * old_rp + c * rq;
+  rp = c * old_rp - s * rq;
+  rq = s * old_rp + c * rq;
   const Vec3 old_p = axes.axis[p];
-  axes.axis[p] = c * old_p - s * axes.axis[q], axes.axis[q] = s * old_p + c * axes.axis[q];
+  axes.axis[p] = c * old_p - s * axes.axis[q];
+  axes.axis[q] = s * old_p + c * axes.axis[q];
 }
 
 HWY_INLINE void swapWhere(Mask mask, Floats& a, Floats& b) {
   const Floats old_a = a;
-  a = hn::IfThenElse(mask, b, a), b = hn::IfThenElse(mask, old_a, b);
+  a = hn::IfThenElse(mask, b, a);
+  b = hn::IfThenElse(mask, old_a, b);
 }
 
 HWY_INLINE void sortTwo(Axes& axes, int p, int q) {
@@ -56,9 +59,12 @@ HWY_INLINE void findPrincipalAxes(Sym3* covariances, std::size_t packets, Axes* 
     Sym3& m = covariances[p];
     axes[p].trace = m.xx + m.yy + m.zz + all(1e-30F);
     m = (all(1) / axes[p].trace) * m;
-    axes[p].axis[0] = {all(1), zero(), zero()}, axes[p].variance[0] = m.xx;
-    axes[p].axis[1] = {zero(), all(1), zero()}, axes[p].variance[1] = m.yy;
-    axes[p].axis[2] = {zero(), zero(), all(1)}, axes[p].variance[2] = m.zz;
+    axes[p].axis[0] = {all(1), zero(), zero()};
+    axes[p].variance[0] = m.xx;
+    axes[p].axis[1] = {zero(), all(1), zero()};
+    axes[p].variance[1] = m.yy;
+    axes[p].axis[2] = {zero(), zero(), all(1)};
+    axes[p].variance[2] = m.zz;
   }
   Sym3* const m = covariances;
   for (int sweep = 0; sweep < 3; ++sweep) {
@@ -67,7 +73,9 @@ HWY_INLINE void findPrincipalAxes(Sym3* covariances, std::size_t packets, Axes* 
     for (std::size_t p = 0; p < packets; ++p) jacobi(axes[p], 1, 2, m[p].yz, m[p].xy, m[p].xz);
   }
   for (std::size_t p = 0; p < packets; ++p) {
-    sortTwo(axes[p], 0, 1), sortTwo(axes[p], 1, 2), sortTwo(axes[p], 0, 1);
+    sortTwo(axes[p], 0, 1);
+    sortTwo(axes[p], 1, 2);
+    sortTwo(axes[p], 0, 1);
     for (Floats& variance : axes[p].variance) variance = hn::Max(variance, zero()) * axes[p].trace;
   }
 }

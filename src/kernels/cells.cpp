@@ -27,7 +27,8 @@ HWY_INLINE void splitCoordinates(Rows positions, std::size_t count, const float*
     store3({hn::IfThenElse(isNumber(p.x), whole.x, all(kBeyondAll)), whole.y, whole.z}, cells, i);
     store3(scaled - whole, positions, i);
   }
-  cells[0][-1] = kBeyondAll, cells[1][-1] = cells[2][-1] = 0;
+  cells[0][-1] = kBeyondAll;
+  cells[1][-1] = cells[2][-1] = 0;
   for (std::size_t i = 0; i < 2 * kLanes; i += kWidth) store3({all(kBeyondAll), zero(), zero()}, cells, count + i);
 }
 
@@ -67,7 +68,8 @@ void locateCells(Rows positions, std::size_t count, const float* inverse_edge, C
     store(hn::BitCast(kInt, firsts(hn::BitCast(kFloat, point))), runs.firsts + begun);
     store(hn::BitCast(kInt, lasts(hn::BitCast(kFloat, point))), runs.lasts + ended);
     store(hn::VecFromMask(kInt, hn::RebindMask(kInt, continues)), runs.continues + i);
-    begun += hn::CountTrue(kFloat, begins), ended += hn::CountTrue(kFloat, ends);
+    begun += hn::CountTrue(kFloat, begins);
+    ended += hn::CountTrue(kFloat, ends);
   }
   runs.count = begun;
   for (std::size_t run = 0; run < begun; run += kWidth) {

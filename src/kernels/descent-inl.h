@@ -104,7 +104,8 @@ HWY_INLINE void walkFrom(const PlainTree& tree, std::size_t leaf, Best& best) {
     while (true) {
       if (!children.anyWithin(reach)) {
         if (level == top) break;
-        children = open[++level], index /= kChildren;
+        children = open[++level];
+        index /= kChildren;
         continue;
       }
       const std::size_t c = children.next();
@@ -113,7 +114,8 @@ HWY_INLINE void walkFrom(const PlainTree& tree, std::size_t leaf, Best& best) {
         best.scan((index * kChildren + c) * kLeafSize);
         reach = largest(best.bound());
       } else {
-        open[level--] = children, index = index * kChildren + c;
+        open[level--] = children;
+        index = index * kChildren + c;
         children = Children(tree.levels[level][index], box);
       }
     }

@@ -126,7 +126,9 @@ struct Harmonics {
   Sym3 second;
 
   HWY_INLINE void add(Floats weight, const Vec3& d) {
-    mean = mean + weight, first = first + weight * d, second = second + outer(weight * d, d);
+    mean = mean + weight;
+    first = first + weight * d;
+    second = second + outer(weight * d, d);
   }
 };
 
@@ -139,8 +141,10 @@ struct PaintSums {
 
   HWY_INLINE void add(std::size_t j, const Vec3& d, const Floats* shells) {
     if (!any(isNumber(all(values[j])))) return;
-    for (std::size_t s = 0; s < kShells; ++s)
-      paint[s].add(shells[s] * (all(values[j]) - center), d), cover[s].add(shells[s], d);
+    for (std::size_t s = 0; s < kShells; ++s) {
+      paint[s].add(shells[s] * (all(values[j]) - center), d);
+      cover[s].add(shells[s], d);
+    }
   }
 };
 

@@ -80,7 +80,9 @@ HWY_INLINE Vec3 broadcast3(ConstRows rows, std::size_t j) {
   return {all(rows[0][j]), all(rows[1][j]), all(rows[2][j])};
 }
 HWY_INLINE void store3(const Vec3& v, Rows rows, std::size_t i) {
-  store(v.x, rows[0] + i), store(v.y, rows[1] + i), store(v.z, rows[2] + i);
+  store(v.x, rows[0] + i);
+  store(v.y, rows[1] + i);
+  store(v.z, rows[2] + i);
 }
 
 /// A symmetric 3 x 3 matrix.
@@ -130,7 +132,8 @@ HWY_INLINE Sym3 loadSym(ConstRows rows, std::size_t i) {
   return {a.x, a.y, a.z, b.x, b.y, b.z};
 }
 HWY_INLINE void storeSym(const Sym3& m, Rows rows, std::size_t i) {
-  store3({m.xx, m.xy, m.xz}, rows, i), store3({m.yy, m.yz, m.zz}, rows.fromRow(3), i);
+  store3({m.xx, m.xy, m.xz}, rows, i);
+  store3({m.yy, m.yz, m.zz}, rows.fromRow(3), i);
 }
 
 HWY_INLINE Vec3 rotate(const PlainPose& pose, const Vec3& v) {

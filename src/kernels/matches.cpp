@@ -30,7 +30,8 @@ void mostSimilar(ConstRows queries, std::size_t count, ConstRows descriptors, st
         best = hn::Max(best, sums[k]);
       }
     }
-    store(best, products + i), store(index, indices + i);
+    store(best, products + i);
+    store(index, indices + i);
   }
 }
 
@@ -39,7 +40,10 @@ struct PairFeature {
   HWY_INLINE PairFeature(ConstRows rows, std::size_t i, std::size_t j) {
     const Vec3 a{all(rows[3][i]), all(rows[4][i]), all(rows[5][i])}, b = load3(rows.fromRow(3), j);
     const Vec3 d = load3(rows, j) - Vec3{all(rows[0][i]), all(rows[1][i]), all(rows[2][i])};
-    length = hn::Sqrt(dot(d, d)), ad = dot(a, d), bd = dot(b, d), ab = dot(a, b);
+    length = hn::Sqrt(dot(d, d));
+    ad = dot(a, d);
+    bd = dot(b, d);
+    ab = dot(a, b);
   }
 
   Floats length, ad, bd, ab;  ///< `ad` and `bd` are cosines times the length.

@@ -108,23 +108,43 @@ class KNearest {
 
   static HWY_INLINE void order(Ints& a, Ints& b) {
     const Ints least = hn::Min(a, b);
-    b = hn::Max(a, b), a = least;
+    b = hn::Max(a, b);
+    a = least;
   }
 
   /// Sorts the four, and lets them sink through the list, block by block, carrying on whatever they displace.
   HWY_INLINE void insert(Ints (&c)[4]) {
-    order(c[0], c[1]), order(c[2], c[3]), order(c[0], c[2]), order(c[1], c[3]), order(c[1], c[2]);
+    order(c[0], c[1]);
+    order(c[2], c[3]);
+    order(c[0], c[2]);
+    order(c[1], c[3]);
+    order(c[1], c[2]);
     Ints* block = keys_;
     for (Ints* last = keys_ + 4 * (blocks_ - 1); block != last; block += 4) {  // Batcher's odd-even merge.
       Ints b[4] = {block[0], block[1], block[2], block[3]};
-      order(b[0], c[0]), order(b[1], c[1]), order(b[2], c[2]), order(b[3], c[3]);
-      order(b[2], c[0]), order(b[3], c[1]);
-      order(b[1], b[2]), order(b[3], c[0]), order(c[1], c[2]);
-      block[0] = b[0], block[1] = b[1], block[2] = b[2], block[3] = b[3];
+      order(b[0], c[0]);
+      order(b[1], c[1]);
+      order(b[2], c[2]);
+      order(b[3], c[3]);
+      order(b[2], c[0]);
+      order(b[3], c[1]);
+      order(b[1], b[2]);
+      order(b[3], c[0]);
+      order(c[1], c[2]);
+      block[0] = b[0];
+      block[1] = b[1];
+      block[2] = b[2];
+      block[3] = b[3];
     }
     Ints b[4] = {hn::Min(block[0], c[3]), hn::Min(block[1], c[2]), hn::Min(block[2], c[1]), hn::Min(block[3], c[0])};
-    order(b[0], b[2]), order(b[1], b[3]), order(b[0], b[1]), order(b[2], b[3]);
-    block[0] = b[0], block[1] = b[1], block[2] = b[2], block[3] = b[3];
+    order(b[0], b[2]);
+    order(b[1], b[3]);
+    order(b[0], b[1]);
+    order(b[2], b[3]);
+    block[0] = b[0];
+    block[1] = b[1];
+    block[2] = b[2];
+    block[3] = b[3];
   }
 
   Ints keys_[kMaxNeighbors];

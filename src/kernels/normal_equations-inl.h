@@ -64,10 +64,13 @@ class NormalEquations {
 
  private:
   static HWY_INLINE void write(const Vec3& v, float* out) {
-    out[0] = total(v.x), out[1] = total(v.y), out[2] = total(v.z);
+    out[0] = total(v.x);
+    out[1] = total(v.y);
+    out[2] = total(v.z);
   }
   static HWY_INLINE void write(const Sym3& m, float* out) {
-    write(Vec3{m.xx, m.xy, m.xz}, out), write(Vec3{m.yy, m.yz, m.zz}, out + 3);
+    write(Vec3{m.xx, m.xy, m.xz}, out);
+    write(Vec3{m.yy, m.yz, m.zz}, out + 3);
   }
 
   Sym3 rotation_;

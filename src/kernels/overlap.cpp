@@ -44,7 +44,8 @@ HWY_INLINE Texture compareChannels(const OverlapTask& task, const OverlapPairs& 
     const ChannelScales& scales = task.channels[k];
     const std::size_t field = gradientField(scales.channel);
     const Quad here = own.quad(field), there = theirs.quad(field);
-    store(here.last, values[2 * k] + i), store(there.last + dot(d, there.vector), values[2 * k + 1] + i);
+    store(here.last, values[2 * k] + i);
+    store(there.last + dot(d, there.vector), values[2 * k + 1] + i);
     const Mask present = isNumber(here.last + there.last);
     const Floats own_scale = where(present, all(scales.source)), their_scale = where(present, all(scales.target));
     const Vec3 a = own_scale * rotate(task.pose, here.vector), b = their_scale * there.vector;
@@ -75,9 +76,11 @@ void comparePairs(const OverlapTask& task, const OverlapPairs& pairs, Rows found
     const Floats inlier = weight * likelihood(across, roughness, kLooseFit * task.voxel) * alike * alike;
     store(where(near, all(1)), found[kNearRow] + i);
     store(where(hn::And(near, dot(d, d) <= reach), all(1)), found[kOnSurfaceRow] + i);
-    store(fit, found[kFitRow] + i), store(inlier, found[kInlierRow] + i);
+    store(fit, found[kFitRow] + i);
+    store(inlier, found[kInlierRow] + i);
     store(dot(d, d), found[kSquaredDistanceRow] + i);
-    store3(lever, found.fromRow(kLeverRow), i), store3(gap, found.fromRow(kGapRow), i);
+    store3(lever, found.fromRow(kLeverRow), i);
+    store3(gap, found.fromRow(kGapRow), i);
 
     sums[kMotion].addForm(lever, scaledIdentity(where(near, all(1))));
     // The product of the two clouds' own normals loses their noise in the mean, where n nᵀ would count it as shape.

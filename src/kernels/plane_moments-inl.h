@@ -22,7 +22,9 @@ struct PlaneMoments {
 
   HWY_INLINE void add(Floats w, Floats pu, Floats pv) {
     const Floats wu = w * pu, wv = w * pv;
-    weight = weight + w, u = u + wu, v = v + wv;
+    weight = weight + w;
+    u = u + wu;
+    v = v + wv;
     second = {hn::MulAdd(wu, pu, second.uu), hn::MulAdd(wu, pv, second.uv), hn::MulAdd(wv, pv, second.vv)};
   }
   HWY_INLINE Sym2 covariance() const {

@@ -39,7 +39,8 @@ void gatherPairs(const PairTask& task, const PlainPose& pose, const std::int32_t
   const PlainSurface &source = task.source, &target = task.target;
   for (std::size_t k = 0; k < count; ++k) {  // A record has one or two cache lines, and they are asked for in no order.
     const float* record = target.shapes[matches[k] < 0 ? 0 : matches[k]];
-    __builtin_prefetch(record), __builtin_prefetch(record + target.shapes.stride - 1);
+    __builtin_prefetch(record);
+    __builtin_prefetch(record + target.shapes.stride - 1);
   }
   for (std::size_t done = 0; done < count; done += kWidth) {
     const std::size_t i = first + done;

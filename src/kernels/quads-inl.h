@@ -43,8 +43,10 @@ template <typename Tag>
 HWY_INLINE void transpose(Tag tag, hn::Vec<Tag>* v) {
   const auto a = hn::InterleaveLower(tag, v[0], v[2]), b = hn::InterleaveLower(tag, v[1], v[3]);
   const auto c = hn::InterleaveUpper(tag, v[0], v[2]), d = hn::InterleaveUpper(tag, v[1], v[3]);
-  v[0] = hn::InterleaveLower(tag, a, b), v[1] = hn::InterleaveUpper(tag, a, b);
-  v[2] = hn::InterleaveLower(tag, c, d), v[3] = hn::InterleaveUpper(tag, c, d);
+  v[0] = hn::InterleaveLower(tag, a, b);
+  v[1] = hn::InterleaveUpper(tag, a, b);
+  v[2] = hn::InterleaveLower(tag, c, d);
+  v[3] = hn::InterleaveUpper(tag, c, d);
 }
 #endif
 

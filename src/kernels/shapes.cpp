@@ -40,7 +40,8 @@ class Neighborhood {
       const Vec3 offset = first.vector - load3(own, 0);
       const Rows out = differences(j);
       store3(offset, out, 0);
-      sum = sum + offset, products = products + outer(offset, offset);
+      sum = sum + offset;
+      products = products + outer(offset, offset);
       if (channels() > 0) store(first.last, out[3]);
       for (std::size_t field = 4; field < width(); field += 4) keep(others.quad(field), out.fromRow(field));
     }
@@ -53,8 +54,10 @@ class Neighborhood {
   HWY_INLINE void describe(Axes& axes, Rows shapes) const {
     if (task_.curves) {  // z came first; it is a direction with no neighbours in it.
       const Vec3 upright = axes.axis[0];
-      axes.axis[0] = axes.axis[1], axes.axis[1] = upright;
-      axes.variance[0] = axes.variance[1], axes.variance[1] = zero();
+      axes.axis[0] = axes.axis[1];
+      axes.axis[1] = upright;
+      axes.variance[0] = axes.variance[1];
+      axes.variance[1] = zero();
     }
     const Sym2 omega = channels() > 0 ? weighChannels(axes, shapes) : identity();
     const Vec3 &u = axes.axis[0], &v = axes.axis[1], &n = axes.axis[2], p = load3(differences(0), 0);
@@ -74,7 +77,10 @@ class Neighborhood {
   /// Neighbour j's offset, then its channels. For j = 0, the point itself.
   HWY_INLINE Rows differences(int j) const { return scratch_.fromRow(j * width()); }
 
-  static HWY_INLINE void keep(const Quad& quad, Rows out) { store3(quad.vector, out, 0), store(quad.last, out[3]); }
+  static HWY_INLINE void keep(const Quad& quad, Rows out) {
+    store3(quad.vector, out, 0);
+    store(quad.last, out[3]);
+  }
   static HWY_INLINE Sym2 identity() { return {all(1), zero(), all(1)}; }
 
   /// Zero where either value is missing.
@@ -99,7 +105,8 @@ class Neighborhood {
       const Vec3 offset = load3(differences(j), 0);
       const Floats u = dot(offset, axes.axis[0]), v = dot(offset, axes.axis[1]);  // (5.1)
       if (kernel) weighted.add(similarity(j), u, v);                              // (5.3), (5.4)
-      store(u, differences(j)[0]), store(v, differences(j)[1]);
+      store(u, differences(j)[0]);
+      store(v, differences(j)[1]);
     }
     for (int j = 1; j < task_.gradient_neighbors; ++j)
       near.add(all(1), load(differences(j)[0]), load(differences(j)[1]));
@@ -123,7 +130,8 @@ class Neighborhood {
   HWY_INLINE void storeGradients(const PlaneMoments& near, const Axes& axes, Rows shapes) const {
     Sym2 m = near.covariance();
     const Floats ridge = hn::MulAdd(all(0.01F), m.uu + m.vv, all(1e-18F));  // No slope across a line of neighbours.
-    m.uu = m.uu + ridge, m.vv = m.vv + ridge;
+    m.uu = m.uu + ridge;
+    m.vv = m.vv + ridge;
     const Floats share = all(1) / near.weight, scale = share / (m.uu * m.vv - m.uv * m.uv);
     for (std::size_t c = 0; c < channels(); ++c) {
       Vec3 sums = zero3();  // Σ difference · (1, u, v)

@@ -22,9 +22,12 @@ void boundPoints(ConstRows points, std::size_t count, float* low, float* high) {
     Floats lowest = all(points[k][0]);
     if (whole < count) lowest = hn::IfThenElse(firstLanes(count - whole), load(points[k] + whole), lowest);
     Floats highest = lowest;
-    for (std::size_t i = 0; i < whole; i += kWidth)
-      lowest = hn::Min(lowest, load(points[k] + i)), highest = hn::Max(highest, load(points[k] + i));
-    low[k] = least(lowest), high[k] = largest(highest);
+    for (std::size_t i = 0; i < whole; i += kWidth) {
+      lowest = hn::Min(lowest, load(points[k] + i));
+      highest = hn::Max(highest, load(points[k] + i));
+    }
+    low[k] = least(lowest);
+    high[k] = largest(highest);
   }
 }
 
@@ -107,9 +110,11 @@ struct Dealer {
     const Compressor keep_left(goes_left), keep_right(goes_right);
     for (std::size_t row = 0; row < 4; ++row) {
       const Floats values = load(points[row]);
-      store(keep_left(values), left[row]), store(keep_right(values), right[row]);
+      store(keep_left(values), left[row]);
+      store(keep_right(values), right[row]);
     }
-    left.data += hn::CountTrue(kFloat, goes_left), right.data += hn::CountTrue(kFloat, goes_right);
+    left.data += hn::CountTrue(kFloat, goes_left);
+    right.data += hn::CountTrue(kFloat, goes_right);
   }
 };
 
@@ -128,7 +133,8 @@ void splitPoints(ConstRows points, std::size_t count, std::size_t left_count, in
     Mask goes_left = hn::And(live, load(keys + i) < split);
     for (Mask tied = hn::And(live, load(keys + i) == split); ties > 0 && any(tied); --ties) {
       const Mask first_tie = hn::And(tied, firstLanes(hn::FindFirstTrue(kFloat, tied) + 1));
-      goes_left = hn::Or(goes_left, first_tie), tied = hn::AndNot(first_tie, tied);
+      goes_left = hn::Or(goes_left, first_tie);
+      tied = hn::AndNot(first_tie, tied);
     }
     dealer.deal(points.fromColumn(i), goes_left, hn::AndNot(goes_left, live));
   }

@@ -34,7 +34,10 @@ struct Scan {
   const Part& part() const {
     return std::any_cast<const Part&>(own);
   }
-  void fail(Status cause, std::string words) { status = cause, problem = std::move(words); }
+  void fail(Status cause, std::string words) {
+    status = cause;
+    problem = std::move(words);
+  }
 };
 
 /// The edge that puts `count` voxels along the cloud's radius. Rounding to a quarter of an octave keeps the choice the

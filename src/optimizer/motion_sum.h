@@ -13,7 +13,8 @@ struct MotionSum {
     Eigen::Matrix3f turned;
     for (int k = 0; k < 3; ++k) turned.col(k) = lever.cross(w.col(k));
     for (int k = 0; k < 3; ++k) rotation.col(k) += lever.cross(turned.row(k).transpose());
-    cross += turned, translation += w;
+    cross += turned;
+    translation += w;
   }
   Matrix6d mean(double count) const {
     Eigen::Matrix<float, 6, 6> sum;

@@ -28,7 +28,8 @@ DegreesOfFreedom localMask(const DegreesOfFreedom& mask, const Pose& frame) {
   for (int k = 0; k < 3; ++k) {
     Eigen::Index axis = 0;
     frame.linear().col(k).cwiseAbs().maxCoeff(&axis);
-    local.rotation[k] = mask.rotation[axis], local.translation[k] = mask.translation[axis];
+    local.rotation[k] = mask.rotation[axis];
+    local.translation[k] = mask.translation[axis];
   }
   return local;
 }

@@ -32,7 +32,10 @@ struct Extremes {
   std::uint64_t lowest = ~std::uint64_t{0};  ///< The height, then the range.
   std::uint32_t top = 0;
 
-  void include(Extremes other) { lowest = std::min(lowest, other.lowest), top = std::max(top, other.top); }
+  void include(Extremes other) {
+    lowest = std::min(lowest, other.lowest);
+    top = std::max(top, other.top);
+  }
 };
 
 struct Block {

@@ -16,9 +16,15 @@ struct Region {
   Eigen::Vector3d sum = Eigen::Vector3d::Zero();
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
 
-  void add(const Eigen::Vector3d& p) { count += 1, sum += p, products.noalias() += p * p.transpose(); }
+  void add(const Eigen::Vector3d& p) {
+    count += 1;
+    sum += p;
+    products.noalias() += p * p.transpose();
+  }
   Region& operator+=(const Region& other) {
-    count += other.count, sum += other.sum, products += other.products;
+    count += other.count;
+    sum += other.sum;
+    products += other.products;
     return *this;
   }
   Eigen::Matrix3d covariance() const { return (products - sum * sum.transpose() / count) / count; }
@@ -102,7 +108,8 @@ class Clustering {
     Region region;
     color_sums_.resize((regions_.size() + 1) * quads_, Eigen::Vector4f::Zero());
     bordered_.push_back(label);
-    open_[0] = static_cast<std::int32_t>(seed), offered_[seed] = label;
+    open_[0] = static_cast<std::int32_t>(seed);
+    offered_[seed] = label;
     for (std::size_t next = 0, end = 1; next < end; ++next) {
       const std::int32_t p = open_[next];
       if (const int other = labels_[p]; other != kUnlabelled) {

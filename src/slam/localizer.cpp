@@ -34,7 +34,10 @@ class Localizer::State {
     if (pose_) pose_ = compose(*pose_, stepTo(odometry));
     odometry_ = odometry;
     const bool confirmed = tracker_.placed() && ((pose_ && follow(estimate)) || (isSearchDue() && search(estimate)));
-    if (confirmed) pause_ = 1, wait_ = 2;
+    if (confirmed) {
+      pause_ = 1;
+      wait_ = 2;
+    }
     if (!confirmed && estimate.trusted) {
       estimate.status = Status::LowOverlap;
       estimate.message = pose_ ? "the map does not confirm the scan, so odometry carries its pose"
@@ -45,7 +48,8 @@ class Localizer::State {
     const UncertainPose to_user{Pose(Eigen::Translation3d(-tracker_.origin())), Matrix6d::Zero()},
         user = compose(*pose_, to_user);
     if (!start) start = (pose_->pose * odometry.inverse() * to_user.pose).matrix();
-    estimate.pose = user.pose.matrix(), estimate.covariance = user.covariance;
+    estimate.pose = user.pose.matrix();
+    estimate.covariance = user.covariance;
     return estimate;
   }
 
@@ -70,13 +74,15 @@ class Localizer::State {
       measured = {stepped(measured.pose, fusion.step), fusion.covariance};
     }
     pose_ = compose({part_pose_, Matrix6d::Zero()}, measured);
-    estimate.status = found.status, estimate.message = found.message;
+    estimate.status = found.status;
+    estimate.message = found.message;
     return found.status == Status::Ok;
   }
 
   bool isSearchDue() {
     if (wait_-- > 0) return false;
-    wait_ = pause_, pause_ = std::min(2 * pause_, kLongestPause);
+    wait_ = pause_;
+    pause_ = std::min(2 * pause_, kLongestPause);
     return true;
   }
 
@@ -98,7 +104,8 @@ class Localizer::State {
         map != nullptr ? verify(*map, view, part_pose_.inverse() * *pose, 0, tracker_.usualFit()) : std::nullopt;
     if (!measured) return false;
     pose_ = compose({part_pose_, Matrix6d::Zero()}, *measured);
-    estimate.status = Status::Ok, estimate.message = "the scan was found in the map";
+    estimate.status = Status::Ok;
+    estimate.message = "the scan was found in the map";
     return true;
   }
 
@@ -119,7 +126,8 @@ class Localizer::State {
     points->table() = map_.table().select(near, 0, map_.table().height());
     const Pose from_map = pose.inverse();
     for (std::size_t i = 0; i < near.size(); ++i) points->setPosition(i, from_map * map_.position(near[i]));
-    part_pose_ = pose, part_voxel_ = view.voxel();
+    part_pose_ = pose;
+    part_voxel_ = view.voxel();
     const auto part = std::make_shared<View>(withExactChannels(*points, channelNames(view.cloud())), points,
                                              view.extent(), view.options());
     return &part_.emplace(PlacedView{part, Pose::Identity()}, tracker_.mapKind());

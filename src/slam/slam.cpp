@@ -67,7 +67,10 @@ class Slam::Mapper {
   /// Moves odometry's estimate into the graph, which grows if the scan makes a keyframe.
   Estimate place(Estimate estimate) {
     const Pose odometry(estimate.pose);
-    if (first_) graph_.replaceView(0, *first_), first_.reset();
+    if (first_) {
+      graph_.replaceView(0, *first_);
+      first_.reset();
+    }
     if (graph_.size() > 0) follow(odometry, estimate.keyframe);
     const bool doubt_ended = (std::exchange(doubted_, !estimate.trusted) && estimate.trusted) || tracker_.restarted();
     const bool isolates =
@@ -95,7 +98,10 @@ class Slam::Mapper {
     const Matrix6d turn = axesChange(carried_odometry_.linear().transpose());
     const Matrix6d covariance = tracker_.stepCovariance() + tracker_.doubt();
     offset_ = compose(carried_, {carried_odometry_.inverse() * odometry, turn * covariance * turn.transpose()});
-    if (local_keyframe || !tracker_.doubt().isZero(0)) carried_ = offset_, carried_odometry_ = odometry;
+    if (local_keyframe || !tracker_.doubt().isZero(0)) {
+      carried_ = offset_;
+      carried_odometry_ = odometry;
+    }
   }
 
   void anchorAt(std::size_t vertex, const UncertainPose& offset, const Pose& odometry) {

@@ -18,7 +18,10 @@ Surface balancedSample(const Surface& surface, std::size_t count) {
   for (const std::uint32_t i : pool) {
     const Eigen::Vector3f normal = surface.shapes.vector(kNormalField, i);
     due += std::min(1.0F, scale * normal.dot(inverse * normal));
-    if (due >= 1) drawn.push_back(i), due -= 1;
+    if (due >= 1) {
+      drawn.push_back(i);
+      due -= 1;
+    }
   }
   Surface sample;
   sample.voxel = surface.voxel;

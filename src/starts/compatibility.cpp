@@ -29,8 +29,10 @@ std::vector<std::uint32_t> CompatibilityGraph::seeds() const {
     std::vector<std::uint32_t> triangles(size_), neighbors, common;
     for (std::size_t i = chunk.first; i < chunk.first + chunk.count; ++i) {
       countWithin(row(i), i, neighbors, common);
-      for (std::size_t k = 0; k < neighbors.size(); ++k)
-        triangles[i] += common[k], triangles[neighbors[k]] += common[k];
+      for (std::size_t k = 0; k < neighbors.size(); ++k) {
+        triangles[i] += common[k];
+        triangles[neighbors[k]] += common[k];
+      }
     }
     parts[chunk.index] = std::move(triangles);
   });

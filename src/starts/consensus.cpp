@@ -26,8 +26,10 @@ FeatureMatches::FeatureMatches(const Features& source, const Features& target, C
                                              : matchDescriptors(source.paint, target.paint, count);
   table_ = Table(kWeightRow + 1, pairs.size());
   for (std::size_t row = 0; row < 6; ++row) {
-    for (std::size_t k = 0; k < pairs.size(); ++k)
-      table_[row][k] = source.points[row][pairs[k].first], table_[6 + row][k] = target.points[row][pairs[k].second];
+    for (std::size_t k = 0; k < pairs.size(); ++k) {
+      table_[row][k] = source.points[row][pairs[k].first];
+      table_[6 + row][k] = target.points[row][pairs[k].second];
+    }
   }
   for (std::size_t k = 0; k < pairs.size(); ++k) {
     const float variance = std::min(source.surface->shapes[pairs[k].first][kRoughnessField],
@@ -62,7 +64,9 @@ Pose FeatureMatches::fit(const std::vector<std::uint32_t>& matches, const Freedo
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
   for (const std::uint32_t k : matches) {
     const Eigen::Vector3d p = table_.vector(0, k).cast<double>(), q = table_.vector(6, k).cast<double>();
-    from += p, to += q, products += p * q.transpose();
+    from += p;
+    to += q;
+    products += p * q.transpose();
   }
   const auto count = static_cast<double>(matches.size());
   Pose pose = start;

@@ -30,10 +30,15 @@ struct OverlapSums {
       own = {own.weight + more.weight, own.a + more.a,   own.b + more.b,
              own.aa + more.aa,         own.ab + more.ab, own.bb + more.bb};
     }
-    near += other.near, fits += other.fits, squared_gaps += other.squared_gaps;
-    overlapping += other.overlapping, squared_distances += other.squared_distances;
-    squared_levers += other.squared_levers, levers += other.levers;
-    gap_products += other.gap_products, gap_pairs += other.gap_pairs;
+    near += other.near;
+    fits += other.fits;
+    squared_gaps += other.squared_gaps;
+    overlapping += other.overlapping;
+    squared_distances += other.squared_distances;
+    squared_levers += other.squared_levers;
+    levers += other.levers;
+    gap_products += other.gap_products;
+    gap_pairs += other.gap_pairs;
   }
 };
 
@@ -44,8 +49,10 @@ struct Patch {
   float weight = 0;
 
   void add(const Vector3f& gap, float fit, OverlapSums& sums) {
-    sums.gap_products += fit * gap.dot(gaps), sums.gap_pairs += fit * weight;
-    gaps += fit * gap, weight += fit;
+    sums.gap_products += fit * gap.dot(gaps);
+    sums.gap_pairs += fit * weight;
+    gaps += fit * gap;
+    weight += fit;
   }
 };
 
@@ -90,8 +97,10 @@ class OverlapComparison {
     for (std::size_t s = 0; s < chunk.count; ++s) {
       if (matches[s] == kNoMatch) continue;
       const std::size_t i = sample[chunk.first + s], j = matches[s];
-      points[0][count] = static_cast<std::int32_t>(i), points[1][count] = matches[s];
-      points[2][count] = aside(i, source_.size()), points[3][count] = aside(j, target_.size());
+      points[0][count] = static_cast<std::int32_t>(i);
+      points[1][count] = matches[s];
+      points[2][count] = aside(i, source_.size());
+      points[3][count] = aside(j, target_.size());
       weights[count] = std::min(normalWeight(source_, i, voxel_), normalWeight(target_, j, voxel_));
       regions[count++] = RegionalCount::regionOf(chunk.first + s, sample.size());
     }
@@ -113,7 +122,9 @@ class OverlapComparison {
       if (found[kNearRow][i] == 0) continue;
       if (regions[i] != patch.region) patch = {regions[i]};
       const Vector3f gap = found.vector(kGapRow, i), lever = found.vector(kLeverRow, i);
-      sum.near += 1, sum.fits += found[kFitRow][i], sum.squared_gaps += found[kFitRow][i] * gap.squaredNorm();
+      sum.near += 1;
+      sum.fits += found[kFitRow][i];
+      sum.squared_gaps += found[kFitRow][i] * gap.squaredNorm();
       patch.add(gap, found[kInlierRow][i], sum);
       if (found[kOnSurfaceRow][i] == 0) {
         sum.misses.add(patch.region, 1);
@@ -123,8 +134,10 @@ class OverlapComparison {
         const float own = found[kValueRow + 2 * k][i], there = found[kValueRow + 2 * k + 1][i];
         if (!std::isnan(own + there)) sum.values[k].add(own, there);
       }
-      sum.overlapping += 1, sum.squared_distances += found[kSquaredDistanceRow][i];
-      sum.levers += lever.cast<double>(), sum.squared_levers += lever.squaredNorm();
+      sum.overlapping += 1;
+      sum.squared_distances += found[kSquaredDistanceRow][i];
+      sum.levers += lever.cast<double>();
+      sum.squared_levers += lever.squaredNorm();
     }
     return sum;
   }

@@ -18,7 +18,11 @@ struct Verdict {
   double ceiling = 0;        ///< The score, had the shapes firm information in every direction.
   bool convincing = false;   ///< It passed with so much room that no search for a better pose is needed.
 
-  void fail(Status cause, std::string words) { status = cause, message = std::move(words), convincing = false; }
+  void fail(Status cause, std::string words) {
+    status = cause;
+    message = std::move(words);
+    convincing = false;
+  }
 };
 
 /// Whether the shapes alone fix every motion in `basis`, and agree on it beyond doubt.

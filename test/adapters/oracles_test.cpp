@@ -18,10 +18,13 @@ TEST(Oracle, OurGicpAgreesWithPcls) {
   const Pair pair = cameraPair(sim::room(), kDeskView, sim::pose(0.02, -0.04, 0.02, 2, 1, 1), 1, {80, 60});
   pcl::GeneralizedIterativeClosestPoint<pcl::PointXYZ, pcl::PointXYZ> theirs;
   theirs.setMaxCorrespondenceDistance(0.2);
-  theirs.setTranslationGradientTolerance(1e-8), theirs.setRotationGradientTolerance(1e-8);
+  theirs.setTranslationGradientTolerance(1e-8);
+  theirs.setRotationGradientTolerance(1e-8);
   theirs.setMaximumOptimizerIterations(200);
-  theirs.setTransformationEpsilon(1e-6), theirs.setRotationEpsilon(1e-6);
-  theirs.setInputSource(toPcl<pcl::PointXYZ>(pair.source)), theirs.setInputTarget(toPcl<pcl::PointXYZ>(pair.target));
+  theirs.setTransformationEpsilon(1e-6);
+  theirs.setRotationEpsilon(1e-6);
+  theirs.setInputSource(toPcl<pcl::PointXYZ>(pair.source));
+  theirs.setInputTarget(toPcl<pcl::PointXYZ>(pair.target));
   pcl::PointCloud<pcl::PointXYZ> output;
   theirs.align(output);
 
@@ -78,17 +81,21 @@ TEST_F(OracleFiles, WeReadWhatPclWritesAndItReadsWhatWeWrite) {
   const Colored cloud =
       *toPcl<pcl::PointXYZRGB>(sim::DepthCamera{40, 30}.scan(sim::room(), sim::camera(kDeskView), 1).cloud);
   const auto path = [&](const char* name) { return (folder_ / name).string(); };
-  pcl::io::savePCDFileASCII(path("a.pcd"), cloud), pcl::io::savePCDFileBinary(path("b.pcd"), cloud),
-      pcl::io::savePCDFileBinaryCompressed(path("c.pcd"), cloud);
-  pcl::io::savePLYFileASCII(path("d.ply"), cloud), pcl::io::savePLYFileBinary(path("e.ply"), cloud);
+  pcl::io::savePCDFileASCII(path("a.pcd"), cloud);
+  pcl::io::savePCDFileBinary(path("b.pcd"), cloud);
+  pcl::io::savePCDFileBinaryCompressed(path("c.pcd"), cloud);
+  pcl::io::savePLYFileASCII(path("d.ply"), cloud);
+  pcl::io::savePLYFileBinary(path("e.ply"), cloud);
   for (const char* name : {"a.pcd", "b.pcd", "c.pcd", "d.ply", "e.ply"})
     expectSame(*io::loadPointCloud<pcl::PointXYZRGB>(path(name)), cloud);
 
   const io::CloudFile ours = io::toCloudFile(viewOf(cloud));
   io::writeFiles({io::encodeCloud(path("f.pcd"), ours), io::encodeCloud(path("g.ply"), ours)});
   Colored from_pcd, from_ply;
-  pcl::io::loadPCDFile(path("f.pcd"), from_pcd), pcl::io::loadPLYFile(path("g.ply"), from_ply);
-  expectSame(from_pcd, cloud), expectSame(from_ply, cloud);
+  pcl::io::loadPCDFile(path("f.pcd"), from_pcd);
+  pcl::io::loadPLYFile(path("g.ply"), from_ply);
+  expectSame(from_pcd, cloud);
+  expectSame(from_ply, cloud);
 }
 
 TEST_F(OracleFiles, PclsPointsLoadWhatCameFromOtherFormats) {
@@ -104,8 +111,10 @@ TEST_F(OracleFiles, PclsPointsLoadWhatCameFromOtherFormats) {
   io::writeFiles({io::encodeCloud(as_pcd, ply), io::encodeCloud(as_ply, csv)});
   pcl::PointCloud<pcl::PointXYZRGBNormal> colored[2];
   pcl::PointCloud<pcl::PointXYZI> bright[2];
-  pcl::io::loadPCDFile(as_pcd, colored[0]), pcl::io::loadPLYFile(as_ply, colored[1]);
-  pcl::io::loadPCDFile(as_pcd, bright[0]), pcl::io::loadPLYFile(as_ply, bright[1]);
+  pcl::io::loadPCDFile(as_pcd, colored[0]);
+  pcl::io::loadPLYFile(as_ply, colored[1]);
+  pcl::io::loadPCDFile(as_pcd, bright[0]);
+  pcl::io::loadPLYFile(as_ply, bright[1]);
   for (const int k : {0, 1}) {
     EXPECT_EQ(colored[k].at(5).getVector3fMap(), Eigen::Vector3f(1.5F, 2.5F, 3.5F));
     EXPECT_EQ(colored[k].at(5).getRGBVector3i(), Eigen::Vector3i(10, 20, 30));
@@ -127,15 +136,21 @@ TEST_F(OracleFiles, BinaryBodiesHaveTheBytesThatPclReads) {
                                                            {"stamp", Type::FLOAT64, 8, 1},
                                                            {"ring", Type::INT16, 2, 5}}) {
     Type& field = blob.fields.emplace_back();
-    field.name = name, field.datatype = type, field.count = count, field.offset = blob.point_step;
+    field.name = name;
+    field.datatype = type;
+    field.count = count;
+    field.offset = blob.point_step;
     blob.point_step += size * count;
   }
-  blob.width = 700, blob.height = 3, blob.row_step = blob.width * blob.point_step;
+  blob.width = 700;
+  blob.height = 3;
+  blob.row_step = blob.width * blob.point_step;
   std::mt19937 random(1);
   for (std::size_t i = 0; i < std::size_t{blob.row_step} * blob.height; ++i)
     blob.data.push_back(i % 3 == 0 ? 48 + random() % 16 : 60);
   const std::string plain = (folder_ / "a.pcd").string(), packed = (folder_ / "b.pcd").string();
-  pcl::PCDWriter().writeBinary(plain, blob), pcl::PCDWriter().writeBinaryCompressed(packed, blob);
+  pcl::PCDWriter().writeBinary(plain, blob);
+  pcl::PCDWriter().writeBinaryCompressed(packed, blob);
   for (const std::string& path : {plain, packed}) {
     pcl::PCLPointCloud2 theirs;
     ASSERT_EQ(pcl::PCDReader().read(path, theirs), 0);

@@ -17,7 +17,10 @@ using Indices = pcl::IndicesPtr::element_type;
 
 class PclMembers : public testing::Test {
  protected:
-  PclMembers() { ours_.setInputSource(source_), ours_.setInputTarget(target_); }
+  PclMembers() {
+    ours_.setInputSource(source_);
+    ours_.setInputTarget(target_);
+  }
 
   pcl::PointCloud<Lit>::Ptr source_ = toPcl<Lit>(streetPair().source), target_ = toPcl<Lit>(streetPair().target);
   pcl::PointCloud<Lit> output_;
@@ -29,10 +32,16 @@ TEST_F(PclMembers, ThoseWithNoEffectKeepTheirValuesWarnAndChangeNothing) {
   const Eigen::Matrix4d before = ours_.getResult().transform;
   EXPECT_EQ(ours_.getStepSize(), 0.1);
   testing::internal::CaptureStderr();
-  ours_.useBFGS(), ours_.setMinPointPerVoxel(9), ours_.setNeighborhoodSearchMethod(1);
-  ours_.setMaximumOptimizerIterations(1), ours_.setUseReciprocalCorrespondences(true);
-  ours_.setTranslationGradientTolerance(2), ours_.setRotationGradientTolerance(3);
-  ours_.setResolution(4), ours_.setStepSize(5), ours_.setOulierRatio(0.25);
+  ours_.useBFGS();
+  ours_.setMinPointPerVoxel(9);
+  ours_.setNeighborhoodSearchMethod(1);
+  ours_.setMaximumOptimizerIterations(1);
+  ours_.setUseReciprocalCorrespondences(true);
+  ours_.setTranslationGradientTolerance(2);
+  ours_.setRotationGradientTolerance(3);
+  ours_.setResolution(4);
+  ours_.setStepSize(5);
+  ours_.setOulierRatio(0.25);
   EXPECT_THAT(testing::internal::GetCapturedStderr(), testing::HasSubstr("useBFGS has no effect"));
   EXPECT_EQ(std::tuple(ours_.getMaximumOptimizerIterations(), ours_.getUseReciprocalCorrespondences(),
                        ours_.getTranslationGradientTolerance(), ours_.getRotationGradientTolerance(),

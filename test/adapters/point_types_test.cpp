@@ -30,7 +30,8 @@ class MixedTypes : public testing::Test {
  protected:
   template <typename Class>
   Result run(Class& registration) {
-    registration.setInputSource(source_), registration.setInputTarget(target_);
+    registration.setInputSource(source_);
+    registration.setInputTarget(target_);
     registration.align(output_);
     return registration.getResult();
   }
@@ -56,15 +57,16 @@ TEST_F(MixedTypes, AnIntegerChannelHoldsAWallInDoublePrecision) {
 TEST_F(MixedTypes, WorkThroughAPointerToTheBase) {
   MCGICP<Source, OusterPoint, double> own;
   pcl::Registration<Source, OusterPoint, double>& base = own;
-  base.setInputSource(source_), base.setInputTarget(target_);
+  base.setInputSource(source_);
+  base.setInputTarget(target_);
   base.align(output_);
   EXPECT_TRUE(isNear(base.getFinalTransformation(), wall_.truth, 0.005, 0.15));
   EXPECT_EQ(base.getFitnessScore(1e-3), own.getFitnessScore(1e-3));
 
   const pcl::Registration<pcl::PointXYZRGB, pcl::PointXYZRGBA>::Ptr common(
       new MCGICP<pcl::PointXYZRGB, pcl::PointXYZRGBA>);
-  common->setInputSource(toPcl<pcl::PointXYZRGB>(wall_.source)),
-      common->setInputTarget(toPcl<pcl::PointXYZRGBA>(wall_.target));
+  common->setInputSource(toPcl<pcl::PointXYZRGB>(wall_.source));
+  common->setInputTarget(toPcl<pcl::PointXYZRGBA>(wall_.target));
   pcl::PointCloud<pcl::PointXYZRGB> output;
   common->align(output);
   EXPECT_TRUE(isNear(common->getFinalTransformation().cast<double>(), wall_.truth, 0.005, 0.15));

@@ -68,7 +68,8 @@ TYPED_TEST_SUITE(Adapter, Classes, testing::internal::DefaultNameGenerator);
 TYPED_TEST(Adapter, WorksThroughAPointerToTheBase) {
   const typename TypeParam::Ptr own(new TypeParam);
   const Base::Ptr base = own;
-  base->setInputSource(this->source_), base->setInputTarget(this->target_);
+  base->setInputSource(this->source_);
+  base->setInputTarget(this->target_);
   base->align(this->output_);
   EXPECT_TRUE(base->hasConverged());
   EXPECT_TRUE(this->isRight(own->getResult()));
@@ -103,7 +104,8 @@ TYPED_TEST(Adapter, TheFitnessTreeIsBuiltOnFirstUseAndToleratesNaN) {
 TYPED_TEST(Adapter, AnEmptyOrNullCloudDoesNotLeaveTheLastResultStanding) {
   for (const Cloud::Ptr& nothing : {Cloud::Ptr(new Cloud), Cloud::Ptr()}) {
     for (const bool source : {true, false}) {
-      this->base_.setInputSource(this->source_), this->base_.setInputTarget(this->target_);
+      this->base_.setInputSource(this->source_);
+      this->base_.setInputTarget(this->target_);
       ASSERT_TRUE(this->align().trusted);
       source ? this->base_.setInputSource(nothing) : this->base_.setInputTarget(nothing);
       EXPECT_EQ(this->align().status, Status::TooFewPoints);
@@ -209,8 +211,10 @@ TYPED_TEST(Adapter, KeptAndSwappedCloudsArePreparedOnce) {
 
 TYPED_TEST(Adapter, ASettingThatDoesNotApplyWarnsOnceOnStandardError) {
   this->base_.setRANSACIterations(5);
-  testing::internal::CaptureStdout(), testing::internal::CaptureStderr();
-  this->align(), this->align();
+  testing::internal::CaptureStdout();
+  testing::internal::CaptureStderr();
+  this->align();
+  this->align();
   const std::string warnings = testing::internal::GetCapturedStderr();
   EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
   EXPECT_NE(warnings.find("setRANSACIterations"), std::string::npos);
@@ -223,7 +227,8 @@ TYPED_TEST(Adapter, TheCallbackSeesEachIterationAndWhatTheRejectorsLeft) {
   std::size_t matches = 0, odd = 0;
   std::function<Base::UpdateVisualizerCallbackSignature> callback = [&](const Cloud&, const Indices& from, const Cloud&,
                                                                         const Indices& to) {
-    ++calls, matches += to.size();
+    ++calls;
+    matches += to.size();
     odd += std::count_if(from.begin(), from.end(), [](int index) { return index % 2 == 1; });
   };
   this->base_.registerVisualizationCallback(callback);

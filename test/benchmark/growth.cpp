@@ -67,9 +67,15 @@ std::string headerOf(const std::string& ending) {
   }
   std::string header(227, '\0');
   const auto put = [&](std::size_t at, const std::string& bytes) { header.replace(at, bytes.size(), bytes); };
-  put(0, "LASF"), put(24, "\1\2"), put(96, bytesOf<std::uint32_t>(227)), put(105, bytesOf<std::uint16_t>(20));
+  put(0, "LASF");
+  put(24, "\1\2");
+  put(96, bytesOf<std::uint32_t>(227));
+  put(105, bytesOf<std::uint16_t>(20));
   put(107, bytesOf<std::uint32_t>(kSurveyPoints));
-  for (std::size_t k = 0; k < 3; ++k) put(131 + 8 * k, bytesOf(kStep)), put(155 + 8 * k, bytesOf(500000.0));
+  for (std::size_t k = 0; k < 3; ++k) {
+    put(131 + 8 * k, bytesOf(kStep));
+    put(155 + 8 * k, bytesOf(500000.0));
+  }
   return header;
 }
 
@@ -98,7 +104,8 @@ void surveyPair(State& state) {
   const fs::path folder = fs::temp_directory_path() / ("mcreg-benchmark-" + std::to_string(::getpid()));
   fs::create_directory(folder);
   const auto path = [&](const char* stem) { return (folder / (stem + kEndings[state.range(0)])).string(); };
-  writeSurvey(path("a"), 1), writeSurvey(path("b"), 0);
+  writeSurvey(path("a"), 1);
+  writeSurvey(path("b"), 0);
   std::vector<std::string> words = {MCREG_COMMAND, "align", path("a"), path("b")};
   if (state.range(1) == 1) words.insert(words.end(), {"--output", path("aligned")});
   std::vector<char*> pointers(words.size() + 1);

@@ -30,7 +30,8 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
     const double began = seconds() - overlapped;
     task(i);
     const double path = seconds() - overlapped - began;
-    sum += path, longest = std::max(longest, path);
+    sum += path;
+    longest = std::max(longest, path);
   }
   overlapped += sum - longest;
 }

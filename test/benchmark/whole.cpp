@@ -98,7 +98,8 @@ void alignToKeptMap(State& state) {
   }
   const ChannelCloud scan = test::sweep(1);
   Options options;
-  options.threads = 1, options.voxel = 0.4;
+  options.threads = 1;
+  options.voxel = 0.4;
   detail::Aligner aligner;
   aligner.align(scan, map, options, std::nullopt);
   while (state.KeepRunning()) {
@@ -128,7 +129,8 @@ void adapterOverhead(State& state) {
   while (state.KeepRunning()) {
     core += align(viewOf(*source), viewOf(*target), mcgicp.getOptions()).time_ms;
     const auto began = std::chrono::steady_clock::now();
-    mcgicp.setInputSource(source), mcgicp.setInputTarget(target);
+    mcgicp.setInputSource(source);
+    mcgicp.setInputTarget(target);
     mcgicp.align(output);
     adapter += std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   }

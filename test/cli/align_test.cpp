@@ -25,7 +25,8 @@ TEST_F(Command, JsonIsOneObjectWithEveryField) {
 
 TEST_F(Command, TheSummaryIsPlainWordsAndTheExitCodeIsTheVerdict) {
   const Pair wall = wallPair(sim::mosaic(0.15, 1));
-  save(wall), save("truth.txt", wall.truth);
+  save(wall);
+  save("truth.txt", wall.truth);
   const Outcome held = run("align a.pcd b.pcd --reference truth.txt"), lost = run("align a.pcd b.pcd --channels none");
   EXPECT_EQ(held.code, 0);
   EXPECT_THAT(held.out, AllOf(testing::StartsWith("Trusted"), HasSubstr("colour"), HasSubstr("from the reference"),
@@ -88,7 +89,8 @@ TEST_F(Command, ChannelsAreThoseThatBothHaveAndItSaysSo) {
   source.channels = {{"heat", source.channels[0].column}, {"intensity", Column::of(&constant, 0)}};
   target.channels.insert(target.channels.end(),
                          {{"Heat", target.channels[0].column}, {"intensity", Column::of(&constant, 0)}});
-  save("a.pcd", source), save("b.pcd", target);
+  save("a.pcd", source);
+  save("b.pcd", target);
   EXPECT_THAT(run("align a.pcd b.pcd").errors,
               AllOf(HasSubstr("only b.pcd has colour"), HasSubstr("constant or mere noise: intensity")));
   EXPECT_TRUE(isNear(run("align a.pcd b.pcd --json --channels HEAT").transform(), wall.truth, 0.005, 0.2));
@@ -97,7 +99,9 @@ TEST_F(Command, ChannelsAreThoseThatBothHaveAndItSaysSo) {
 
 TEST_F(Command, BadUsageAndInputAreRefusedWithAReason) {
   save(roomPair());
-  write("bare.pcd", pcd(xyz())), write("empty.pcd", ""), write("scaled.txt", "2 0 0 0 0 2 0 0 0 0 2 0");
+  write("bare.pcd", pcd(xyz()));
+  write("empty.pcd", "");
+  write("scaled.txt", "2 0 0 0 0 2 0 0 0 0 2 0");
   const std::string source = read("a.pcd");
   const char* const cases[][2] = {{"algin a.pcd b.pcd", "did you mean align?"},
                                   {"align a.pcd b.pcd --voxl 1", "did you mean --voxel?"},
@@ -148,7 +152,8 @@ TEST_F(Command, CompareRunsTheMethodsThatApply) {
 TEST_F(Command, GroundLabelsEveryPointInOrder) {
   const ChannelCloud scan =
       extended(streetPair().source, {{0, 0, 0}, {10, 0.2, -1.8}, {10, 0.2, -0.5}, {10, 0.2, 1.5}});
-  save("a.pcd", scan), save("wall.pcd", roomPair().source);
+  save("a.pcd", scan);
+  save("wall.pcd", roomPair().source);
   ASSERT_EQ(run("ground a.pcd --labels labels.txt --output coloured.ply").code, 0);
   EXPECT_EQ(read("labels.txt").size(), 2 * scan.size());
   EXPECT_THAT(read("labels.txt"), testing::EndsWith("\n3\n0\n1\n2\n"));

@@ -35,7 +35,10 @@ class Command : public WithFiles {
   void save(const std::string& name, const CloudView& cloud) const {
     write(name, io::encodeCloud(name, io::toCloudFile(cloud)).contents);
   }
-  void save(const Pair& pair) const { save("a.pcd", pair.source), save("b.pcd", pair.target); }
+  void save(const Pair& pair) const {
+    save("a.pcd", pair.source);
+    save("b.pcd", pair.target);
+  }
   void save(const std::string& name, const Pose& pose) const { write(name, io::formatKitti({{pose.matrix()}, {}})); }
 
   /// A simulated drive of a metre a scan in drive/, and its poses in truth.txt.

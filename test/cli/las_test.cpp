@@ -25,7 +25,8 @@ std::string asLas(const ChannelCloud& cloud) {
 }
 
 TEST_F(Command, LasIsAlignedAsStoredAndWrittenAsTheLibraryWould) {
-  write("a.las", asLas(roomPair().source)), write("b.las", asLas(roomPair().target));
+  write("a.las", asLas(roomPair().source));
+  write("b.las", asLas(roomPair().target));
   const Outcome outcome = run("align a.las b.las --output moved.las --json");
   EXPECT_THAT(outcome.errors, HasSubstr("a.las: points that are marked as withheld"));
   const Eigen::Affine3d enlarged = Eigen::Translation3d(Eigen::Vector3d(kOffset)) * Eigen::Scaling(64.0);
@@ -42,7 +43,8 @@ TEST_F(Command, LasIsAlignedAsStoredAndWrittenAsTheLibraryWould) {
 }
 
 TEST_F(Command, ADecodedFieldOfLasCanBeAChannelAndAMissingOneIsNamed) {
-  write("a.las", asLas(roomPair().source)), write("b.las", asLas(roomPair().target));
+  write("a.las", asLas(roomPair().source));
+  write("b.las", asLas(roomPair().target));
   EXPECT_LT(run("align a.las b.las --channels classification,return_number").code, 2);
   expectRefusal("align a.las b.las --channels nir", "number_of_returns");
   write("cut.las", read("a.las").substr(0, 1000));

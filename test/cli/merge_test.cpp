@@ -8,7 +8,9 @@ namespace {
 const Pose kTurn = sim::pose(0, 0, 0, 140, -55, 100);
 
 TEST_F(Command, AlignSearchesAnywhereUnlessToldOtherwise) {
-  save("a.pcd", moved(roomPair().source, kTurn)), save("b.pcd", roomPair().target), save("still.txt", Pose::Identity());
+  save("a.pcd", moved(roomPair().source, kTurn));
+  save("b.pcd", roomPair().target);
+  save("still.txt", Pose::Identity());
   const Outcome found = run("align a.pcd b.pcd --json");
   EXPECT_TRUE(isNear(found.transform(), roomPair().truth * kTurn.inverse(), 0.01, 0.3));
   EXPECT_EQ(found.json().at("rivals").size(), 0U);

@@ -42,7 +42,8 @@ class Report : public Command {
 TEST_F(Report, APairShowsItsVerdictAndEveryViewAndNamesStayText) {
   const Pair wall = wallPair(sim::mosaic(0.15, 1));
   const std::string name = "a</script><img src=x>.pcd";
-  save(name, wall.source), save("b.pcd", wall.target);
+  save(name, wall.source);
+  save("b.pcd", wall.target);
   ASSERT_EQ(run("align '" + name + "' b.pcd --report held.html").code, 0);
   const std::string held = open("held.html");
   // Before and after; by cloud, colour and residual; and zoomed.

@@ -56,9 +56,12 @@ TEST_F(Command, WheelsComeInOrderOrAtTheirOwnTimes) {
          sim::Lidar().scan(sim::corridor(sim::plain(1, 1, 1)), sim::pose(0.2 * i, 0, 0), i).cloud);
   io::Trajectory each, faster;
   for (int i = 0; i < 4; ++i) each.poses.push_back(sim::pose(5, 0.2 * i, 0, 90).matrix());
-  for (int k = -1; k < 6; ++k)
-    faster.times.push_back(0.07 * k), faster.poses.push_back(sim::pose(0.14 * k, 0, 0).matrix());
-  write("each.txt", io::formatKitti(each)), write("faster.txt", io::formatTum(faster));
+  for (int k = -1; k < 6; ++k) {
+    faster.times.push_back(0.07 * k);
+    faster.poses.push_back(sim::pose(0.14 * k, 0, 0).matrix());
+  }
+  write("each.txt", io::formatKitti(each));
+  write("faster.txt", io::formatTum(faster));
   for (const std::string name : {"each.txt", "faster.txt"}) {
     run("odometry tube --out out --wheels " + name);
     EXPECT_TRUE(

@@ -53,9 +53,12 @@ TEST(Parallel, ATeamHasExactlyItsThreadsWhileOthersUseThePoolToo) {
     detail::withThreads(3, [&] {
       detail::parallelFor(30, [&](std::size_t /*task*/) {
         std::unique_lock lock(mutex);
-        most = std::max(most, ++inside), changed.notify_all();
+        most = std::max(most, ++inside);
+        changed.notify_all();
         changed.wait_for(lock, std::chrono::seconds(2), [&] { return most >= 3; });
-        lock.unlock(), std::this_thread::yield(), lock.lock();
+        lock.unlock();
+        std::this_thread::yield();
+        lock.lock();
         --inside;
       });
     });
@@ -121,7 +124,9 @@ TEST(Statistics, AQuantileIsThatOfTheSortedList) {
 TEST(Extent, IgnoresStrayAndInvalidPoints) {
   const ChannelCloud cube = randomCloud(500, 0, 1);
   std::vector<Eigen::Vector3d> junk(20000, Eigen::Vector3d::Zero());
-  junk[0] = {9000, 0, 0}, junk[1] = {NAN, 0, 0}, junk[2] = {0, HUGE_VAL, 0};
+  junk[0] = {9000, 0, 0};
+  junk[1] = {NAN, 0, 0};
+  junk[2] = {0, HUGE_VAL, 0};
   const detail::Extent extent = detail::measureExtent(extended(cube, junk));
   EXPECT_LT((extent.center - Eigen::Vector3d::Constant(0.5)).norm(), 0.12);
   EXPECT_NEAR(extent.radius, 0.58, 0.06);  // Three quarters of a unit cube lie within 0.58 of its middle.

@@ -59,7 +59,8 @@ TEST(Flags, MergeAndSlamKeepTheirPoses) {
   Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();
   for (unsigned i = 0; i < 12; ++i, pose = pose * kStep) {
     slam::Frame frame;
-    frame.cloud = scans.emplace_back(streetAt(kMount * pose, i)), frame.time = 0.1 * i;
+    frame.cloud = scans.emplace_back(streetAt(kMount * pose, i));
+    frame.time = 0.1 * i;
     frame.wheel_motion = {kStep.matrix(), 1e-3 * Matrix6d::Identity()};
     EXPECT_LT(error(slam.add(frame).pose, pose), 0.1);
     truth.push_back(pose.matrix());

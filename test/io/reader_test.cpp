@@ -27,7 +27,8 @@ class WithReader : public WithFiles {
 
   template <typename Action>
   static std::string refusal(const Action& action) try {
-    return action(), "";
+    action();
+    return "";
   } catch (const io::FileError& error) {
     return error.what();
   }

@@ -25,14 +25,20 @@ PointCloud2 ouster() {
   modifier.setPointCloud2Fields(7, "ring", 1, PointField::UINT8, "x", 1, PointField::FLOAT32, "y", 1,
                                 PointField::FLOAT64, "z", 1, PointField::INT16, "rgb", 1, PointField::FLOAT32,
                                 "reflectivity", 1, PointField::UINT16, "t", 1, PointField::UINT32);
-  message.height = 1, modifier.resize(kPoints);
+  message.height = 1;
+  modifier.resize(kPoints);
   const auto set = [&](const char* name, std::size_t i, auto value) {
     std::memcpy(&*(PointCloud2Iterator<std::uint8_t>(message, name) + static_cast<int>(i)), &value, sizeof value);
   };
   for (std::size_t i = 0; i < kPoints; ++i) {
-    set("x", i, static_cast<float>(i + 1)), set("y", i, -static_cast<double>(i)), set("z", i, std::int16_t{2});
-    set("r", i, static_cast<std::uint8_t>(i)), set("g", i, std::uint8_t{255}), set("ring", i, std::uint8_t{9});
-    set("reflectivity", i, static_cast<std::uint16_t>(7 * i)), set("t", i, static_cast<std::uint32_t>(1000000 * i));
+    set("x", i, static_cast<float>(i + 1));
+    set("y", i, -static_cast<double>(i));
+    set("z", i, std::int16_t{2});
+    set("r", i, static_cast<std::uint8_t>(i));
+    set("g", i, std::uint8_t{255});
+    set("ring", i, std::uint8_t{9});
+    set("reflectivity", i, static_cast<std::uint16_t>(7 * i));
+    set("t", i, static_cast<std::uint32_t>(1000000 * i));
   }
   return message;
 }
@@ -61,7 +67,9 @@ TEST(Ros, APointCloud2IsReadInPlace) {
 
 TEST(Ros, PaddedRowsAndBigEndianNumbersGiveTheSamePoints) {
   PointCloud2 padded = ouster(), swapped = ouster();
-  padded.height = 4, padded.width = kPoints / 4, padded.row_step = padded.width * padded.point_step + 5;
+  padded.height = 4;
+  padded.width = kPoints / 4;
+  padded.row_step = padded.width * padded.point_step + 5;
   for (std::size_t row = 4; row > 0; --row)
     padded.data.insert(padded.data.begin() + static_cast<long>(row * padded.width * padded.point_step), 5, 0xEE);
   expectOuster(io::viewPointCloud2(padded, {"ring"}));
@@ -98,7 +106,12 @@ TEST(Ros, AMessageThatLiesIsRefusedAndAnEmptyOneIsEmpty) {
   const std::pair<std::function<void(PointCloud2&)>, const char*> faults[] = {
       {[](PointCloud2& m) { m.data.pop_back(); }, "fewer bytes"},
       {[](PointCloud2& m) { m.width = m.height = m.row_step = UINT32_MAX; }, "fewer bytes"},
-      {[](PointCloud2& m) { m.height = 2, m.width = 20, m.row_step = 7; }, "row_step"},
+      {[](PointCloud2& m) {
+         m.height = 2;
+         m.width = 20;
+         m.row_step = 7;
+       },
+       "row_step"},
       {[](PointCloud2& m) { m.point_step = 0; }, "ends after its point_step"},
       {[](PointCloud2& m) { m.fields[6].count = UINT32_MAX; }, "field t ends after"},
       {[](PointCloud2& m) { m.fields[3].datatype = 77; }, "x, y and z"}};
@@ -118,10 +131,17 @@ TEST(Ros, AMessageThatLiesIsRefusedAndAnEmptyOneIsEmpty) {
 TEST(Ros, ALaserScanBecomesPointsWithTheirTimes) {
   sensor_msgs::LaserScan message;
   message.header.stamp = {5, 0};
-  message.angle_min = -M_PI / 2, message.angle_increment = M_PI / 180, message.time_increment = 1e-4F;
-  message.range_min = 0.1F, message.range_max = 30;
-  message.ranges.assign(181, 2), message.intensities.assign(181, 40);
-  message.ranges[1] = 0.05F, message.ranges[2] = 30, message.ranges[3] = HUGE_VALF, message.ranges[4] = NAN;
+  message.angle_min = -M_PI / 2;
+  message.angle_increment = M_PI / 180;
+  message.time_increment = 1e-4F;
+  message.range_min = 0.1F;
+  message.range_max = 30;
+  message.ranges.assign(181, 2);
+  message.intensities.assign(181, 40);
+  message.ranges[1] = 0.05F;
+  message.ranges[2] = 30;
+  message.ranges[3] = HUGE_VALF;
+  message.ranges[4] = NAN;
   const io::Sequence::Loaded scan = io::viewLaserScan(message);
   const CloudView& cloud = scan.frame.cloud;
   EXPECT_LT((positionAt(cloud, 0) - Eigen::Vector3d(0, -2, 0)).norm(), 1e-6);

@@ -83,7 +83,10 @@ TEST(Anywhere, FindsALaserScanInAMapWhoseWallsAreThick) {
 TEST(Anywhere, ACornerThatTwoLaserScansShareIsNotEnough) {
   const auto corner = [](double side) {  // Two short walls, and a long bowed one that is another in each cloud.
     std::vector<Eigen::Vector3d> points;
-    for (int i = 1; i <= 20; ++i) points.emplace_back(3, 3 - 0.08 * i, 0), points.emplace_back(3 - 0.05 * i, 3, 0);
+    for (int i = 1; i <= 20; ++i) {
+      points.emplace_back(3, 3 - 0.08 * i, 0);
+      points.emplace_back(3 - 0.05 * i, 3, 0);
+    }
     for (int i = 0; i < 150; ++i) {
       const double angle = (side > 0 ? 100 + 0.7 * i : -10 - 0.7 * i) * kDegree,
                    range = 3.5 + side * std::sin(0.03 * i * (3 + side));
@@ -149,7 +152,8 @@ TEST(Anywhere, ACloudOfAFewPointSpacingsIsNotPlacedOnAFarSparserOne) {
 TEST(Anywhere, GivesTheSameBitsForAnyNumberOfThreads) {
   const Pair pair = turned(roomPair(), kTumble);
   Options one, three;
-  one.threads = 1, three.threads = 3;
+  one.threads = 1;
+  three.threads = 3;
   one.always_search = three.always_search = true;
   EXPECT_EQ(align(pair, one).transform, align(pair, three).transform);
 }

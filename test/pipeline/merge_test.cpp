@@ -92,7 +92,8 @@ TEST(Merge, TakesNoneOrOneAndRefusesAPrior) {
 /// Scan k truly stands at x = k.
 Link linkOf(std::size_t source, std::size_t target, double weight, double wrong_yaw = 0) {
   Link link{source, target, sim::pose(static_cast<double>(source) - static_cast<double>(target), 0, 0, wrong_yaw), {}};
-  link.result.overlap = weight, link.result.surface_agreement = 1;
+  link.result.overlap = weight;
+  link.result.surface_agreement = 1;
   return link;
 }
 

@@ -58,7 +58,9 @@ TEST_P(EveryMethod, SurveyCoordinatesAndMillimetresLoseNothing) {
 TEST_P(EveryMethod, JunkPointsChangeNothing) {
   std::vector<Eigen::Vector3d> junk(30000, Eigen::Vector3d::Zero());
   std::fill_n(junk.begin(), 10000, Eigen::Vector3d::Constant(NAN));
-  junk[0] = {HUGE_VAL, 0, 1}, junk[1] = {7000, -3000, 50}, junk[2] = {-2e6, 0, 0};
+  junk[0] = {HUGE_VAL, 0, 1};
+  junk[1] = {7000, -3000, 50};
+  junk[2] = {-2e6, 0, 0};
   const Result result = mcreg::align(extended(pair().source, junk), extended(pair().target, junk), options());
   EXPECT_TRUE(isRight(result, Pose(align(pair(), options()).transform), tolerance() / 2, 0.1));
 }

@@ -90,7 +90,10 @@ TEST_F(Release, ItsPosesAndGraphOpenWhole) {
 TEST_F(Release, TheSameDrivabilityMapGivesTheSameFiles) {
   const std::string picture = read(stored("drivability.pgm"));
   slam::DrivabilityMap map;
-  map.width = 330, map.height = 326, map.resolution = 0.25, map.origin = {-40.5, -40.5};
+  map.width = 330;
+  map.height = 326;
+  map.resolution = 0.25;
+  map.origin = {-40.5, -40.5};
   const std::map<int, slam::Drivability> kinds = {{205, slam::Drivability::Unknown},
                                                   {254, slam::Drivability::Free},
                                                   {230, slam::Drivability::Overhang},

@@ -68,8 +68,10 @@ TEST(Ground, IgnoresReflectionsBelowTheRoad) {
   sim::Scan scan = sim::Lidar().scan(street(), kMast, 1);
   for (std::size_t i = 0; i < scan.cloud.size(); ++i) {
     const Eigen::Vector3d p = scan.cloud.position(i);
-    if (scan.kinds[i] == sim::Kind::Ground && p.x() > 0 && p.norm() < 9 && i % 17 == 0)
-      scan.cloud.setPosition(i, 1.7 * p), scan.kinds[i] = sim::Kind::Object;
+    if (scan.kinds[i] == sim::Kind::Ground && p.x() > 0 && p.norm() < 9 && i % 17 == 0) {
+      scan.cloud.setPosition(i, 1.7 * p);
+      scan.kinds[i] = sim::Kind::Object;
+    }
   }
   const Ground ground = GroundSegmentation().segment(scan.cloud);
   EXPECT_GT(score(scan, kMast, ground), 0.99);
@@ -157,7 +159,10 @@ TEST(Adjacency, Algorithm1OnASmallGrid) {
   std::vector<int> empty;
   for (std::size_t y = 0; y < rows.size(); ++y) {
     for (std::size_t x = 0; x < rows[y].size(); ++x) {
-      if (rows[y][x] != '.') points.emplace_back(x - 2.5, y - 0.5, 0.5), empty.push_back(rows[y][x] - '0');
+      if (rows[y][x] != '.') {
+        points.emplace_back(x - 2.5, y - 0.5, 0.5);
+        empty.push_back(rows[y][x] - '0');
+      }
     }
   }
   const detail::VoxelGrid grid = detail::voxelize(extended({}, points), 1, Eigen::Vector3d::Zero());

@@ -79,8 +79,10 @@ inline std::string compressed(const Fields& fields) {
 inline std::string pcd(const Fields& fields, const std::string& encoding = "binary", std::size_t height = 1) {
   std::string names, sizes, kinds, counts;
   for (const Values& field : fields) {
-    names += ' ' + field.name, sizes += ' ' + std::to_string(field.size);
-    kinds += {' ', field.kind}, counts += ' ' + std::to_string(field.count);
+    names += ' ' + field.name;
+    sizes += ' ' + std::to_string(field.size);
+    kinds += {' ', field.kind};
+    counts += ' ' + std::to_string(field.count);
   }
   const std::size_t n = fields[0].values.size();
   return "# .PCD v0.7\nVERSION 0.7\nFIELDS" + names + "\nSIZE" + sizes + "\nTYPE" + kinds + "\nCOUNT" + counts +
@@ -111,11 +113,17 @@ inline std::string las(const Fields& fields, int format, const double* offset) {
   const std::size_t n = fields[0].values.size();
   std::string header(format < 6 ? 227 : 375, '\0');
   const auto put = [&](std::size_t at, const std::string& bytes) { header.replace(at, bytes.size(), bytes); };
-  put(0, "LASF"), put(24, {1, format < 6 ? '\2' : '\4'}), put(94, bytesOf<std::uint16_t>(header.size())),
-      put(96, bytesOf<std::uint32_t>(header.size()));
-  put(104, bytesOf<std::uint8_t>(format)), put(105, bytesOf<std::uint16_t>(records(fields).size() / n));
+  put(0, "LASF");
+  put(24, {1, format < 6 ? '\2' : '\4'});
+  put(94, bytesOf<std::uint16_t>(header.size()));
+  put(96, bytesOf<std::uint32_t>(header.size()));
+  put(104, bytesOf<std::uint8_t>(format));
+  put(105, bytesOf<std::uint16_t>(records(fields).size() / n));
   format < 6 ? put(107, bytesOf<std::uint32_t>(n)) : put(247, bytesOf<std::uint64_t>(n));
-  for (std::size_t k = 0; k < 3; ++k) put(131 + 8 * k, bytesOf(1.0 / 64)), put(155 + 8 * k, bytesOf(offset[k]));
+  for (std::size_t k = 0; k < 3; ++k) {
+    put(131 + 8 * k, bytesOf(1.0 / 64));
+    put(155 + 8 * k, bytesOf(offset[k]));
+  }
   return header + records(fields);
 }
 

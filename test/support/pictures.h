@@ -14,7 +14,9 @@ namespace mcreg::test {
 template <typename Sample>
 std::string png(const std::vector<Sample>& samples) {
   png_image image{};
-  image.version = PNG_IMAGE_VERSION, image.width = 4, image.height = 2;
+  image.version = PNG_IMAGE_VERSION;
+  image.width = 4;
+  image.height = 2;
   image.format = sizeof(Sample) == 2 ? PNG_FORMAT_LINEAR_Y : PNG_FORMAT_RGB;
   std::string bytes(1000, '\0');
   png_alloc_size_t size = bytes.size();
@@ -35,7 +37,9 @@ inline std::string jpeg(unsigned char grey) {
   unsigned char *out = buffer.data(), *in = row.data();
   unsigned long size = buffer.size();
   jpeg_mem_dest(&encoder, &out, &size);
-  encoder.image_width = encoder.image_height = 16, encoder.input_components = 1, encoder.in_color_space = JCS_GRAYSCALE;
+  encoder.image_width = encoder.image_height = 16;
+  encoder.input_components = 1;
+  encoder.in_color_space = JCS_GRAYSCALE;
   jpeg_set_defaults(&encoder);
   jpeg_start_compress(&encoder, TRUE);
   for (int y = 0; y < 16; ++y) jpeg_write_scanlines(&encoder, &in, 1);

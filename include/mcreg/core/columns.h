@@ -71,8 +71,11 @@ inline void copyColumn(const Column& from, const Column& to, std::size_t size) {
   const bool same = from.type == to.type && from.scale == to.scale && from.offset == to.offset;
   const std::size_t bytes = sizeOf(to.type);
   for (std::size_t i = 0; i < size; ++i) {
-    same ? static_cast<void>(std::memcpy(const_cast<char*>(address(to, i)), address(from, i), bytes))
-         : setValue(to, i, valueAt(from, i));
+    if (same) {
+      std::memcpy(const_cast<char*>(address(to, i)), address(from, i), bytes);
+    } else {
+      setValue(to, i, valueAt(from, i));
+    }
   }
 }
 

@@ -21,7 +21,8 @@ template <typename T, typename Test>
 T* partitionBlindly(T* first, T* last, const Test& test) {
   for (T* next = first; next != last; ++next) {
     const T value = *next;
-    *next = *first, *first = value;
+    *next = *first;
+    *first = value;
     first += test(value) ? 1 : 0;
   }
   return first;
@@ -67,8 +68,12 @@ struct Correlation {
   double weight = 0, a = 0, b = 0, aa = 0, ab = 0, bb = 0;
 
   void add(double x, double y) {
-    weight += 1, a += x, b += y;
-    aa += x * x, ab += x * y, bb += y * y;
+    weight += 1;
+    a += x;
+    b += y;
+    aa += x * x;
+    ab += x * y;
+    bb += y * y;
   }
   double varianceA() const { return weight > 0 ? std::max(0.0, aa / weight - square(a / weight)) : 0; }
   double varianceB() const { return weight > 0 ? std::max(0.0, bb / weight - square(b / weight)) : 0; }

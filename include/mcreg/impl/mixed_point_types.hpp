@@ -20,9 +20,13 @@ double fitnessScore(const Cloud& source, const Eigen::Matrix4d& transform, const
   for (const auto& point : source) {
     const Eigen::Vector4f moved = (transform * Eigen::Vector4d(point.x, point.y, point.z, 1)).cast<float>();
     Target query{};
-    query.x = moved.x(), query.y = moved.y(), query.z = moved.z();
-    if (moved.allFinite() && tree.nearestKSearch(query, 1, found, squares) > 0 && squares[0] <= limit)
-      sum += squares[0], count += 1;
+    query.x = moved.x();
+    query.y = moved.y();
+    query.z = moved.z();
+    if (moved.allFinite() && tree.nearestKSearch(query, 1, found, squares) > 0 && squares[0] <= limit) {
+      sum += squares[0];
+      count += 1;
+    }
   }
   return count > 0 ? sum / count : std::numeric_limits<double>::max();
 }

@@ -42,20 +42,43 @@ class PclMembers : public pcl::Registration<PointSource, PointTarget, Scalar> {
   using Base::indices_, Base::input_, Base::target_, Base::tree_, Base::tree_reciprocal_;
   using Base::min_number_correspondences_, Base::previous_transformation_, Base::transformation_;
 
-  // clang-format off
   void useBFGS() { warnOnce(__func__); }
   void setSourceCovariances(const MatricesVectorPtr& /*of_points*/) { warnOnce(__func__); }
   void setTargetCovariances(const MatricesVectorPtr& /*of_points*/) { warnOnce(__func__); }
   void setMinPointPerVoxel(unsigned int /*points*/) { warnOnce(__func__); }
-  template <typename Search> void setNeighborhoodSearchMethod(const Search& /*method*/) { warnOnce(__func__); }
+  template <typename Search>
+  void setNeighborhoodSearchMethod(const Search& /*method*/) {
+    warnOnce(__func__);
+  }
 
-  void setMaximumOptimizerIterations(int iterations) { warnOnce(__func__), inner_iterations_ = iterations; }
-  void setTranslationGradientTolerance(double tolerance) { warnOnce(__func__), translation_tolerance_ = tolerance; }
-  void setRotationGradientTolerance(double tolerance) { warnOnce(__func__), rotation_tolerance_ = tolerance; }
-  void setUseReciprocalCorrespondences(bool use) { warnOnce(__func__), reciprocal_ = use; }
-  void setResolution(float edge) { warnOnce(__func__), resolution_ = edge; }
-  void setStepSize(double length) { warnOnce(__func__), step_size_ = length; }
-  void setOutlierRatio(double ratio) { warnOnce(__func__), outlier_ratio_ = ratio; }
+  void setMaximumOptimizerIterations(int iterations) {
+    warnOnce(__func__);
+    inner_iterations_ = iterations;
+  }
+  void setTranslationGradientTolerance(double tolerance) {
+    warnOnce(__func__);
+    translation_tolerance_ = tolerance;
+  }
+  void setRotationGradientTolerance(double tolerance) {
+    warnOnce(__func__);
+    rotation_tolerance_ = tolerance;
+  }
+  void setUseReciprocalCorrespondences(bool use) {
+    warnOnce(__func__);
+    reciprocal_ = use;
+  }
+  void setResolution(float edge) {
+    warnOnce(__func__);
+    resolution_ = edge;
+  }
+  void setStepSize(double length) {
+    warnOnce(__func__);
+    step_size_ = length;
+  }
+  void setOutlierRatio(double ratio) {
+    warnOnce(__func__);
+    outlier_ratio_ = ratio;
+  }
   void setOulierRatio(double ratio) { setOutlierRatio(ratio); }  // As PCL spelled it before 1.15.
 
   int getMaximumOptimizerIterations() const { return inner_iterations_; }
@@ -66,7 +89,6 @@ class PclMembers : public pcl::Registration<PointSource, PointTarget, Scalar> {
   double getStepSize() const { return step_size_; }
   double getOutlierRatio() const { return outlier_ratio_; }
   double getOulierRatio() const { return outlier_ratio_; }
-  // clang-format on
 
   /// Tells how the last alignment ended. Its setters have no effect.
   typename pcl::registration::DefaultConvergenceCriteria<Scalar>::Ptr getConvergeCriteria() {

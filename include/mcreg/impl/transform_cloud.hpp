@@ -11,7 +11,9 @@ void transformCloud(const Eigen::Matrix4d& transform, Cloud& cloud) {
   const auto apply = [&m](auto& x, auto& y, auto& z, double shift) {
     const Eigen::Vector4f moved =
         (m.col(0) * x + m.col(1) * y + m.col(2) * z + m.col(3) * shift).template cast<float>();
-    x = moved.x(), y = moved.y(), z = moved.z();
+    x = moved.x();
+    y = moved.y();
+    z = moved.z();
   };
   for (auto& p : cloud) {
     apply(p.x, p.y, p.z, 1);

@@ -15,7 +15,9 @@ struct Linearization {
   double cost = 0;
 
   Linearization& operator+=(const Linearization& other) {
-    hessian += other.hessian, gradient += other.gradient, cost += other.cost;
+    hessian += other.hessian;
+    gradient += other.gradient;
+    cost += other.cost;
     return *this;
   }
 };

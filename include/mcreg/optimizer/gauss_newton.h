@@ -39,10 +39,15 @@ inline bool descend(const Cost& cost, Linearization& system, Pose& pose, const F
     if (basis.cols() == 0) break;
     const Vector6d step = dampedStep(system, basis, damping, stop.radius);
     const Pose next = freedom.apply(pose, step);
-    if (isNegligible(step, stop)) return pose = next, false;  // Too small for single precision to judge.
+    if (isNegligible(step, stop)) {
+      pose = next;
+      return false;
+    }  // Too small for single precision to judge.
     const Linearization there = cost.linearize(next);
     if (there.cost <= system.cost) {
-      pose = next, system = there, damping /= 10;
+      pose = next;
+      system = there;
+      damping /= 10;
       ++steps;
     } else {
       damping = std::max(10 * damping, 1e-2);

@@ -62,7 +62,11 @@ class CellIndex {
       for (; missed != 0; missed &= missed - 1) {
         const auto i = static_cast<std::uint32_t>(first + __builtin_ctzll(missed));
         const std::size_t slot = probe.slotOf(keys[i]);
-        if (slots[slot] == 0) stored[size] = keys[i], makers[size - before] = i, slots[slot] = ++size;
+        if (slots[slot] == 0) {
+          stored[size] = keys[i];
+          makers[size - before] = i;
+          slots[slot] = ++size;
+        }
         cells[i] = slots[slot] - 1;
       }
     }

@@ -47,7 +47,10 @@ class KdTree {
   /// Searches in position and the first `feature_count` features. All arrays are padded.
   void nearest(ConstRows positions, ConstRows features, std::size_t feature_count, std::size_t count,
                float max_distance, std::int32_t* indices, float* squared_distances) const {
-    if (levels_.empty()) return static_cast<void>(std::fill_n(indices, count, kNoMatch));
+    if (levels_.empty()) {
+      std::fill_n(indices, count, kNoMatch);
+      return;
+    }
     kernels::nearest(plain(), positions, features, feature_count, count, std::min(max_distance, kFarAway / 4), indices,
                      squared_distances);
   }
@@ -74,7 +77,8 @@ class KdTree {
 
   static TreeNode emptyNode() {
     TreeNode node;
-    std::fill_n(node.low, 3 * kChildren, HUGE_VALF), std::fill_n(node.high, 3 * kChildren, HUGE_VALF);
+    std::fill_n(node.low, 3 * kChildren, HUGE_VALF);
+    std::fill_n(node.high, 3 * kChildren, HUGE_VALF);
     return node;
   }
 
@@ -87,7 +91,8 @@ class KdTree {
       const std::size_t leaf = first / kLeafSize;
       TreeNode& node = levels_[0][leaf / kChildren];
       for (std::size_t k = 0, place = leaf % kChildren; k < 3; ++k, place += kChildren) {
-        node.low[place] = low[k], node.high[place] = high[k];
+        node.low[place] = low[k];
+        node.high[place] = high[k];
         std::memcpy(positions_[k] + first, points[k], kLeafSize * sizeof(float));
       }
       std::memcpy(&order_[first], points[kIndexRow], count * sizeof(float));
@@ -100,14 +105,18 @@ class KdTree {
     const int axis = z > std::max(x, y) ? 2 : y > x ? 1 : 0;
     kernels::splitPoints(points, count, left_count, axis, low[axis], high[axis], spare);
     const auto child = [&](std::size_t side) {
-      side == 0 ? build(first, left_count, spare, points)
-                : build(first + left_count, count - left_count, spare.fromColumn(2 * left_count),
-                        points.fromColumn(2 * left_count));
+      if (side == 0) {
+        build(first, left_count, spare, points);
+      } else {
+        build(first + left_count, count - left_count, spare.fromColumn(2 * left_count),
+              points.fromColumn(2 * left_count));
+      }
     };
     if (count >= kWorthATask) {
       parallelFor(2, child);
     } else {
-      child(0), child(1);
+      child(0);
+      child(1);
     }
   }
 

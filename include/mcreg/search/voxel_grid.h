@@ -135,7 +135,10 @@ class VoxelGrid {
     for (std::size_t c = 0; c < channel_count_; ++c) {
       for (std::size_t run = 0; run < runs.count; ++run) {
         for (float* value = channels[c] + runs.firsts[run]; value <= channels[c] + runs.lasts[run]; ++value) {
-          if (!(std::abs(*value) < kLargestValue)) *value = 0, missing_[cells[run] * channel_count_ + c] += 1;
+          if (!(std::abs(*value) < kLargestValue)) {
+            *value = 0;
+            missing_[cells[run] * channel_count_ + c] += 1;
+          }
         }
       }
     }

@@ -25,7 +25,8 @@ inline std::vector<bool> classifyAdjacency(const VoxelGrid& obstacles, double ed
   std::vector<int> occupied(obstacles.size());
   for (std::size_t i = 0; i < found.size(); ++i) {
     const bool there = found[i] != CellIndex::kNone;
-    occupied[i / kAhead] += there ? 1 : 0, occupied[there ? found[i] : i / kAhead] += there ? 1 : 0;
+    occupied[i / kAhead] += there ? 1 : 0;
+    occupied[there ? found[i] : i / kAhead] += there ? 1 : 0;
   }
   std::vector<bool> adjacent(obstacles.size());
   for (std::size_t i = 0; i < obstacles.size(); ++i) adjacent[i] = 8 - occupied[i] >= beta;

@@ -155,7 +155,10 @@ void refuseForeign(const std::filesystem::path& path) {
   });
 }
 
-bool isOwnFormat(const std::filesystem::path& path) try { return refuseForeign(path), true; } catch (const FileError&) {
+bool isOwnFormat(const std::filesystem::path& path) try {
+  refuseForeign(path);
+  return true;
+} catch (const FileError&) {
   return false;
 }
 

@@ -4,7 +4,10 @@ namespace mcreg::io::detail {
 
 CloudView CompactCloud::view(const std::vector<std::string>& extra) const {
   CloudView view = file.view(extra);
-  for (int k = 0; k < 3; ++k) view.position[k].scale = scale[k], view.position[k].offset = offset[k];
+  for (int k = 0; k < 3; ++k) {
+    view.position[k].scale = scale[k];
+    view.position[k].offset = offset[k];
+  }
   return view;
 }
 

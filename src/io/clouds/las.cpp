@@ -77,7 +77,8 @@ std::string formatName(const LasHeader& header) {
 LasHeader::LasHeader(std::string_view file) {
   constexpr std::size_t kShortestHeader = 227, kHeaderWithLongCount = 255;
   if (file.size() < kShortestHeader) throw FormatError("the LAS header is truncated");
-  format = load<std::uint8_t>(&file[104]), record_size = load<std::uint16_t>(&file[105]);
+  format = load<std::uint8_t>(&file[104]);
+  record_size = load<std::uint16_t>(&file[105]);
   if (format >= std::size(kLayouts)) throw FormatError("LAS has no point format " + std::to_string(format));
   if (record_size < kLayouts[format].size)
     throw FormatError("the LAS records are too short for point format " + std::to_string(format));
@@ -89,7 +90,8 @@ LasHeader::LasHeader(std::string_view file) {
   if (points == 0 && minor_version >= 4 && start >= kHeaderWithLongCount) points = load<std::uint64_t>(&file[247]);
   requireBytes(points, record_size, file.size() - start);
   for (int k = 0; k < 3; ++k) {
-    scale[k] = load<double>(&file[131 + 8 * k]), offset[k] = load<double>(&file[155 + 8 * k]);
+    scale[k] = load<double>(&file[131 + 8 * k]);
+    offset[k] = load<double>(&file[155 + 8 * k]);
     if (points > 0 && (!std::isnormal(scale[k]) || !std::isfinite(offset[k])))
       throw FormatError("the LAS header has an unusable scale or offset");
   }

@@ -32,7 +32,11 @@ std::string withPositions(std::string bytes, const Place& place) {
   }
   const Eigen::Array3d high = steps(box.max(), offset) * header.scale + offset,
                        low = steps(box.min(), offset) * header.scale + offset;
-  for (int k = 0; k < 3; ++k) store(155 + 8 * k, offset[k]), store(179 + 16 * k, high[k]), store(187 + 16 * k, low[k]);
+  for (int k = 0; k < 3; ++k) {
+    store(155 + 8 * k, offset[k]);
+    store(179 + 16 * k, high[k]);
+    store(187 + 16 * k, low[k]);
+  }
   return bytes;
 }
 

@@ -76,7 +76,8 @@ CloudFile layOut(Header header) {
   }
   CloudFile cloud;
   cloud.format = "PCD " + header.encoding;
-  cloud.viewpoint = header.viewpoint, cloud.sensor = header.sensor;
+  cloud.viewpoint = header.viewpoint;
+  cloud.sensor = header.sensor;
   for (std::size_t f = 0; f < n; ++f) {
     const bool padding = header.names[f] == "_";
     if (header.counts[f] == 0 || (padding && header.encoding == "binary_compressed")) continue;

@@ -41,8 +41,10 @@ CloudFile asOneCloud(const Recording& recording) {
   cloud.notes.insert(cloud.notes.end(), recording.notes.begin(), recording.notes.end());
   if (recording.size == 1) return cloud;
   const std::string count = std::to_string(recording.size);
-  if (!recording.times.empty())
-    return cloud.notes.push_back("only the first of its " + count + " scans is used"), cloud;
+  if (!recording.times.empty()) {
+    cloud.notes.push_back("only the first of its " + count + " scans is used");
+    return cloud;
+  }
   for (std::size_t i = 1; i < recording.size; ++i) {
     const CloudFile part = recording.read(i);
     if (!sameLayout(cloud, part)) throw FormatError("its scans have different fields, and cannot be joined");

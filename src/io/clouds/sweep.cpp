@@ -39,7 +39,8 @@ std::optional<Sweep> findSweep(const Records& records, std::optional<double> per
   const double span = range.second - range.first;
   const auto inUnit = [&](double unit) {
     Sweep sweep{column, span * unit, (range.first + range.second) / 2 * unit};
-    sweep.times.scale *= unit, sweep.times.offset = -sweep.middle;
+    sweep.times.scale *= unit;
+    sweep.times.offset = -sweep.middle;
     return sweep;
   };
   if (period && range.first >= 0 && range.second <= 1 && span > 0.9) return inUnit(*period);

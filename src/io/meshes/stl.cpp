@@ -48,7 +48,11 @@ CloudFile parseStl(std::string_view bytes) {
   CloudFile cloud;
   cloud.format = ascii ? "STL ascii" : "STL binary";
   for (const char* axis : {"x", "y", "z"}) addField(cloud, axis, ascii ? ScalarType::Float64 : ScalarType::Float32);
-  ascii ? readTextStl(text, cloud) : readBinaryStl(bytes, cloud);
+  if (ascii) {
+    readTextStl(text, cloud);
+  } else {
+    readBinaryStl(bytes, cloud);
+  }
   for (std::size_t first = 0; first + 2 < std::min(cloud.size(), kMostPoints); first += 3) {
     const auto i = static_cast<std::uint32_t>(first);
     cloud.faces.push_back({i, i + 1, i + 2});

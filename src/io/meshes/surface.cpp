@@ -45,7 +45,10 @@ CloudFile sampleSurface(CloudFile mesh, double spacing, const std::vector<std::s
   Eigen::AlignedBox3d box;
   for (const auto& face : mesh.faces) {
     if (detail::areaOf(corners, face) == 0) continue;
-    for (const std::uint32_t corner : face) loose[corner] = false, box.extend(detail::positionAt(corners, corner));
+    for (const std::uint32_t corner : face) {
+      loose[corner] = false;
+      box.extend(detail::positionAt(corners, corner));
+    }
   }
   for (std::size_t i = 0; i < corners.size; ++i)
     loose[i] = loose[i] && mcreg::detail::isValid(detail::positionAt(corners, i));

@@ -31,7 +31,10 @@ class GraphReader {
     }
     if (!seen_pose_) throw FormatError("it is not a pose graph: it has no vertex or edge in SE(2) or SE(3)");
     if (graph_.vertices.empty()) addVerticesOfEdges();
-    for (slam::PoseGraph::Edge& edge : graph_.edges) edge.from = indexOf(edge.from), edge.to = indexOf(edge.to);
+    for (slam::PoseGraph::Edge& edge : graph_.edges) {
+      edge.from = indexOf(edge.from);
+      edge.to = indexOf(edge.to);
+    }
     for (const std::size_t id : fixed_) graph_.vertices[indexOf(id)].fixed = true;
     return std::move(graph_);
   }
@@ -39,7 +42,8 @@ class GraphReader {
  private:
   std::vector<double> values(bool planar, std::size_t ids, std::size_t extra) {
     if (seen_pose_ && planar != graph_.planar) row_.fail("the graph mixes SE(2) and SE(3)");
-    seen_pose_ = true, graph_.planar = planar;
+    seen_pose_ = true;
+    graph_.planar = planar;
     std::vector<double> numbers = row_.numbers(1 + ids);
     const std::size_t wanted = (planar ? 3 : 7) + extra;
     if (numbers.size() != wanted) {

@@ -143,9 +143,13 @@ void Sequence::findCamera(const fs::path& folder, double usual_units) {
     if (given.width > 0 && !entries_.empty()) {  // It may be the colour camera's, whose pictures are larger.
       const double zoom = readImage(entries_[0].points).width / given.width;
       Camera& c = given.camera;
-      c.fx *= zoom, c.fy *= zoom, c.cx = zoom * (c.cx + 0.5) - 0.5, c.cy = zoom * (c.cy + 0.5) - 0.5;
+      c.fx *= zoom;
+      c.fy *= zoom;
+      c.cx = zoom * (c.cx + 0.5) - 0.5;
+      c.cy = zoom * (c.cy + 0.5) - 0.5;
     }
-    options_.camera = given.camera, options_.depth_units_assumed = !given.states_units;
+    options_.camera = given.camera;
+    options_.depth_units_assumed = !given.states_units;
   }
   if (options_.depth_units_assumed && options_.camera->depth_units == Camera().depth_units)
     options_.camera->depth_units = usual_units;

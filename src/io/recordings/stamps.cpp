@@ -42,8 +42,10 @@ std::vector<double> stampsInNames(const std::vector<std::filesystem::path>& path
     const std::optional<double> number = parseNumber(std::string_view(stem).substr(first));
     if (!number) return {};
     const double stamp = *number;
-    stamps.push_back(stamp), prefixes.insert(stem.substr(0, first));
-    dates = dates && ticksOfDate(stamp), fractions = fractions || (first == 0 && stem.find('.') != std::string::npos);
+    stamps.push_back(stamp);
+    prefixes.insert(stem.substr(0, first));
+    dates = dates && ticksOfDate(stamp);
+    fractions = fractions || (first == 0 && stem.find('.') != std::string::npos);
   }
   const bool distinct = std::set(stamps.begin(), stamps.end()).size() == stamps.size();
   return prefixes.size() == 1 && distinct && (dates || fractions) ? inSeconds(stamps) : std::vector<double>();

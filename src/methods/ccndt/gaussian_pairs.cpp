@@ -57,7 +57,8 @@ HWY_INLINE void findPartners(const GaussianTask& task, const Moved& source, std:
     }
     color = hn::IfThenElse(hn::And(source.live, color <= all(task.color_reach)), color, all(task.negligible));
     const Vec3 d = source.mean - broadcast3(task.target, j);
-    partners.indices[count] = j, partners.color_distances[count] = color;
+    partners.indices[count] = j;
+    partners.color_distances[count] = color;
     count +=
         any(dot(d, d) < (all(task.negligible) - color) * (source.widest + all(task.target[kWidestRow][j]))) ? 1 : 0;
   }

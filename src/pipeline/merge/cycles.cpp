@@ -13,7 +13,9 @@ Forest::Forest(std::size_t scans, const std::vector<Link>& links, const std::vec
   std::vector<std::vector<std::size_t>> incident(scans);
   for (const std::size_t k : order) {
     if (!groups.join(links[k].source, links[k].target)) continue;
-    branches_.push_back(k), incident[links[k].source].push_back(k), incident[links[k].target].push_back(k);
+    branches_.push_back(k);
+    incident[links[k].source].push_back(k);
+    incident[links[k].target].push_back(k);
   }
   std::vector<std::size_t> reached;
   for (std::size_t scan = 0; scan < scans; ++scan) {
@@ -79,7 +81,10 @@ std::vector<Link> dropContradicted(std::size_t scans, std::vector<Link>& links, 
         std::replace(order.begin(), order.end(), branch, k);
         Forest other(scans, links, order, radius, error);
         const double loss = standing - support(other);
-        if (loss < 0) return forest = std::move(other), true;
+        if (loss < 0) {
+          forest = std::move(other);
+          return true;
+        }
         if (loss >= (kClearPreference - 1) * links[k].weight()) continue;
         for (std::size_t j = 0; j < links.size(); ++j) suspect[j] = suspect[j] || !other.agrees(links[j]);
       }

@@ -52,8 +52,10 @@ std::vector<Link> linkByLooks(ScanSet& set) {
     for (std::size_t k = 0; k < std::min(kFirstPartners, partners[scan].size()); ++k) request(scan, partners[scan][k]);
   }
   for (std::size_t round = kFirstPartners; round <= kMostPartners && !requests.empty(); ++round) {
-    for (Link& link : set.link(std::exchange(requests, {})))
-      groups.join(link.source, link.target), links.push_back(std::move(link));
+    for (Link& link : set.link(std::exchange(requests, {}))) {
+      groups.join(link.source, link.target);
+      links.push_back(std::move(link));
+    }
     // The largest group need not ask: whatever belongs to it will.
     const std::size_t largest = groups.largest();
     for (std::size_t scan = 0; scan < set.size(); ++scan) {
@@ -69,8 +71,10 @@ std::vector<Link> linkByLooks(ScanSet& set) {
 std::vector<Link> linkByOverlap(ScanSet& set, const std::vector<Link>& links, const std::vector<Pose>& poses) {
   Pairs known;
   std::set<std::size_t> linked;
-  for (const Link& link : links)
-    known.insert(std::minmax(link.source, link.target)), linked.insert({link.source, link.target});
+  for (const Link& link : links) {
+    known.insert(std::minmax(link.source, link.target));
+    linked.insert({link.source, link.target});
+  }
   const std::vector<std::size_t> members(linked.begin(), linked.end());
   std::vector<std::vector<std::pair<double, std::size_t>>> overlaps(members.size());
   parallelFor(members.size(), [&](std::size_t i) {

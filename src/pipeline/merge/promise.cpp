@@ -40,13 +40,15 @@ std::vector<std::vector<std::size_t>> rankPartners(const std::vector<Scan>& scan
   for (std::size_t k = 0; k < scans.size(); ++k) {
     if (scans[k].status != Status::Ok) continue;
     const FeatureScale own = featureScale(scans[k], scans[k]);
-    usable.push_back(k), voxels.push_back(own.voxel), oriented = oriented && own.oriented;
+    usable.push_back(k);
+    voxels.push_back(own.voxel);
+    oriented = oriented && own.oriented;
   }
   const FeatureScale scale{median(voxels), oriented};
   std::vector<Table> shapes(scans.size()), paints(scans.size());
   parallelFor(usable.size(), [&](std::size_t i) {
     const auto features = featuresOf(scans[usable[i]], scale);
-    shapes[usable[i]] = sampleOf(features->shape, kCandidates),
+    shapes[usable[i]] = sampleOf(features->shape, kCandidates);
     paints[usable[i]] = sampleOf(features->paint, kCandidates);
   });
 

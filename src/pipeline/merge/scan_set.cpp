@@ -12,7 +12,8 @@ ScanSet::ScanSet(const std::vector<CloudView>& clouds, const Options& options, c
   std::optional<CloudView> common;
   for (std::size_t k = 0; k < clouds.size(); ++k) {
     if (extents[k].sampled < kLeastPoints) continue;  // An empty cloud has no say in the scale or the channels.
-    voxels.push_back(algorithmOf(options).automaticVoxel(extents[k], options)), radii.push_back(extents[k].radius);
+    voxels.push_back(algorithmOf(options).automaticVoxel(extents[k], options));
+    radii.push_back(extents[k].radius);
     common = withChannels(common.value_or(clouds[k]), channelNames(clouds[k]));
   }
   if (common) common_channels_ = channelNames(*common);

@@ -14,10 +14,15 @@ bool isPlain(const Column& column) { return column.scale == 1 && column.offset =
 
 Lent::Lent(nb::handle cloud, const ChannelChoice& channels) {
   if (nb::isinstance<io::CloudFile>(cloud)) {
-    file_ = nb::cast<const io::CloudFile*>(cloud), records_ = file_->data.data();
+    file_ = nb::cast<const io::CloudFile*>(cloud);
+    records_ = file_->data.data();
     view_ = file_->view(channels.names);
   } else {
-    nb::hasattr(cloud, "records") ? viewRecords(cloud, channels) : viewColumns(cloud, channels);
+    if (nb::hasattr(cloud, "records")) {
+      viewRecords(cloud, channels);
+    } else {
+      viewColumns(cloud, channels);
+    }
   }
   if (channels.none) view_.channels.clear();
   for (const std::string& name : channels.names) {
@@ -31,8 +36,10 @@ void Lent::viewRecords(nb::handle records, const ChannelChoice& channels) {
   io::detail::CloudMessage message;
   for (const auto& [name, offset, datatype, count] : nb::cast<FieldTuples>(records.attr("fields")))
     message.addField(name, offset, datatype, count);
-  layout_.fields = message.fields, layout_.record_size = buffer.stride(0);
-  file_ = &layout_, records_ = buffer.data();
+  layout_.fields = message.fields;
+  layout_.record_size = buffer.stride(0);
+  file_ = &layout_;
+  records_ = buffer.data();
   view_ = io::detail::viewOf({layout_, records_, buffer.shape(0)}, channels.names);
   if (view_.size != buffer.shape(0))
     throw std::invalid_argument("a structured array needs numbers in the fields x, y and z");

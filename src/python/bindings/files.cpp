@@ -110,7 +110,8 @@ void bindFiles(nb::module_& module) {
                   })
       .def("label",
            [](io::CloudFile& file, const std::string& format, nb::handle viewpoint) {
-             file.format = format, file.viewpoint = *toPose(viewpoint, "the scan's pose");
+             file.format = format;
+             file.viewpoint = *toPose(viewpoint, "the scan's pose");
            })
       .def("notes", [](const io::CloudFile& file) { return toTexts(file.notes); })
       .def("cloud", cloudOfFile)

@@ -29,19 +29,30 @@ auto interruptibly(const Work& work) {
 /// Calls `visit(name, field)` for the fields that are the same in both languages.
 template <typename SomeResult, typename Visit>
 void forPlainFields(SomeResult& r, const Visit& visit) {
-  visit("message", r.message), visit("converged", r.converged), visit("trusted", r.trusted);
-  visit("iterations", r.iterations), visit("overlap", r.overlap), visit("rmse", r.rmse);
-  visit("surface_agreement", r.surface_agreement), visit("channel_agreement", r.channel_agreement);
-  visit("radius", r.radius), visit("costs", r.costs), visit("channels", r.channels), visit("voxel", r.voxel);
-  visit("starts", r.starts), visit("time_ms", r.time_ms);
+  visit("message", r.message);
+  visit("converged", r.converged);
+  visit("trusted", r.trusted);
+  visit("iterations", r.iterations);
+  visit("overlap", r.overlap);
+  visit("rmse", r.rmse);
+  visit("surface_agreement", r.surface_agreement);
+  visit("channel_agreement", r.channel_agreement);
+  visit("radius", r.radius);
+  visit("costs", r.costs);
+  visit("channels", r.channels);
+  visit("voxel", r.voxel);
+  visit("starts", r.starts);
+  visit("time_ms", r.time_ms);
 }
 
 nb::dict toPython(const Result& result) {
   nb::dict fields;
   forPlainFields(result, [&](const char* name, const auto& value) { fields[name] = value; });
   fields["status"] = toString(result.status);
-  fields["transform"] = toArray(result.transform), fields["covariance"] = toArray(result.covariance);
-  fields["center"] = toArray(result.center), fields["weak_directions"] = toArray(result.weak_directions);
+  fields["transform"] = toArray(result.transform);
+  fields["covariance"] = toArray(result.covariance);
+  fields["center"] = toArray(result.center);
+  fields["weak_directions"] = toArray(result.weak_directions);
   fields["rivals"] = toArray(result.rivals);
   return fields;
 }

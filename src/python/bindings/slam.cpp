@@ -22,8 +22,10 @@ struct Tracking {
                       toAttitude(attitude, "attitude"),
                       attitude_sigma};
     if (!angular_rate.is_none()) frame.angular_rate = toMatrix(angular_rate, "angular_rate", 3, 1);
-    const slam::Estimate e =
-        withoutGil([&] { return frame.point_times = scan.pointTimes(time), estimator.add(frame); });
+    const slam::Estimate e = withoutGil([&] {
+      frame.point_times = scan.pointTimes(time);
+      return estimator.add(frame);
+    });
     return nb::make_tuple(toArray(e.pose), toArray(e.covariance), e.trusted, toString(e.status), e.message, e.keyframe);
   }
 };

@@ -33,7 +33,8 @@ void KeyframeGraph::addEdge(std::size_t from, std::size_t to, const UncertainPos
   edge.covariance += isotropic(floor / std::max(extent.radius, voxel), floor);
   graph_.edges.push_back(
       {from, to, edge.pose.matrix(), g2oInformation(edge.pose, edge.covariance, graph_.planar), closure});
-  vertices_[from].links.push_back({drift, to}), vertices_[to].links.push_back({drift, from});
+  vertices_[from].links.push_back({drift, to});
+  vertices_[to].links.push_back({drift, from});
 }
 
 bool KeyframeGraph::areJoined(std::size_t a, std::size_t b) const {

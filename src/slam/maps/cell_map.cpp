@@ -15,7 +15,10 @@ VoxelGrid CellMap::gridOf(const Table& points, const Pose& pose) const {
   const PlainPose motion = plain(pose);
   return fillGrid(edge_, 2, points.size(), [&](std::size_t first, std::size_t count, Rows block) {
     kernels::transformPoints(motion, points.rows().fromColumn(first), count, block);
-    for (std::size_t i = 0; i < count; ++i) block[3][i] = block[2][i], block[4][i] = square(block[2][i]);
+    for (std::size_t i = 0; i < count; ++i) {
+      block[3][i] = block[2][i];
+      block[4][i] = square(block[2][i]);
+    }
   });
 }
 

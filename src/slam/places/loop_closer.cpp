@@ -176,8 +176,10 @@ bool LoopCloser::admit(const Closure& closure, std::size_t end, double drift) {
       if (other.to != closure.to && distance(implied(other, closure.to), pose) < 2 * voxel + 3 * kDriftRate * way)
         agreeing.push_back(other);
     }
-    if (agreeing.size() < (bend > 3 * voxel + 3 * drift ? 5 : bend > tracker_.radius() / 2 ? 3 : 2))
-      return waiting_.push_back(closure), false;
+    if (agreeing.size() < (bend > 3 * voxel + 3 * drift ? 5 : bend > tracker_.radius() / 2 ? 3 : 2)) {
+      waiting_.push_back(closure);
+      return false;
+    }
     waiting_.clear();
     if (bend > tracker_.radius() / 2 && isRefutedByTheWayHere(closure, end)) return false;
   }

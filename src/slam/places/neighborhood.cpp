@@ -35,8 +35,10 @@ std::shared_ptr<View> mergedPlace(const std::vector<PlacedView>& views, double v
   for (const auto& [view, pose] : views) grid.add(view->points(), pose);
   const auto cloud = std::make_shared<ChannelCloud>(grid.cloud());
   Options options;
-  options.voxel = voxel, options.channels.names = last.options().channels.names;
-  options.freedom = last.options().freedom, options.search_budget = std::min(last.options().search_budget, 1);
+  options.voxel = voxel;
+  options.channels.names = last.options().channels.names;
+  options.freedom = last.options().freedom;
+  options.search_budget = std::min(last.options().search_budget, 1);
   options.reach = Reach::Anywhere;
   CloudView view = cloud->view();
   if (views.size() == 1) view.sensor = last.cloud().sensor;

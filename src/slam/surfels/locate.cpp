@@ -96,7 +96,10 @@ Registration judge(const Field& field, const SurfelSearch& search, const Spectru
                      Status::Ok,
                      "the scan fits the map, which fixes every direction of motion",
                      1 - best.overlap};
-  const auto fail = [&](Status status, const char* message) { found.status = status, found.message = message; };
+  const auto fail = [&](Status status, const char* message) {
+    found.status = status;
+    found.message = message;
+  };
   found.refuted = !(standing > kLeastStanding + afar);
   if (found.refuted) {
     fail(best.overlap < 0.1 ? Status::LowOverlap : Status::SurfacesDisagree,
@@ -130,7 +133,8 @@ void askChannels(const SurfelFit& best, const SurfelSearch& search, const Spectr
       fuse(found.measured.covariance + square(search.radius()) * faint * faint.transpose(), other.measured.covariance,
            stepBetween(best.pose, other.measured.pose), search.freedom().basis(best.pose));
   found.measured = {search.freedom().apply(best.pose, fusion.step), fusion.covariance};
-  found.status = Status::Ok, found.message = other.message;
+  found.status = Status::Ok;
+  found.message = other.message;
   found.doubt.setZero();
 }
 
@@ -143,7 +147,8 @@ void askOutlines(const SurfelSearch& search, const Vector6d& slide, double voxel
   found.measured.pose = slid(*length);
   if (std::abs(*length) < 3 * voxel) return;
   found.doubt += square(*length / 2) * slide * slide.transpose();
-  found.status = Status::Ambiguous, found.message = "the surfaces and their outlines fit at different poses";
+  found.status = Status::Ambiguous;
+  found.message = "the surfaces and their outlines fit at different poses";
 }
 
 }  // namespace

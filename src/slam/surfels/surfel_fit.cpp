@@ -52,7 +52,9 @@ SurfelFit measureFit(const Table& points, const SurfelMap& map, const Pose& pose
     const Eigen::Vector3f lever = motion.linear() * points.vector(0, i);
     const auto contact = contactAt(lever + motion.translation(), map, 0);
     if (!contact) continue;
-    near += 1, fit.count += contact->fit, squared_gaps += contact->fit * contact->squared_gap;
+    near += 1;
+    fit.count += contact->fit;
+    squared_gaps += contact->fit * contact->squared_gap;
     all.add(lever, Eigen::Matrix3f::Identity());
     support.add(lever, contact->trust * contact->fit * contact->across);
     conflict.add(lever, contact->trust * (1 - contact->fit) * contact->across);
@@ -61,7 +63,8 @@ SurfelFit measureFit(const Table& points, const SurfelMap& map, const Pose& pose
   fit.overlap = near / static_cast<double>(points.size());
   fit.inliers = fit.count / static_cast<double>(points.size());
   fit.gap = std::sqrt(squared_gaps / fit.count);
-  fit.motion = all.mean(near), fit.support = support.mean(near);
+  fit.motion = all.mean(near);
+  fit.support = support.mean(near);
   fit.motion.diagonal().head<3>().array() += square(map.voxel());
   fit.consistency =
       spectrum(fit.support, fit.support + conflict.mean(near) + kFaintDirection * fit.motion, freedom.basis(pose))

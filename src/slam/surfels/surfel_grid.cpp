@@ -28,8 +28,12 @@ const Eigen::Vector4f kCorners[] = {{0, 0, 0, 0}, {1, 0, 0, 0}, {0, 1, 0, 0}, {1
 
 std::uint32_t SurfelGrid::insert(const CellKey& key) {
   const std::uint32_t node = index_.insert(key);
-  if (node == nodes_.size())
-    nodes_.emplace_back(), surfels_.emplace_back(), corners_.push_back({CellIndex::kNone}), hits_.push_back(0);
+  if (node == nodes_.size()) {
+    nodes_.emplace_back();
+    surfels_.emplace_back();
+    corners_.push_back({CellIndex::kNone});
+    hits_.push_back(0);
+  }
   return node;
 }
 
@@ -46,7 +50,10 @@ void SurfelGrid::add(const Table& points, const Pose& pose, double mileage) {
   const Eigen::Affine3f to_cells = (Eigen::Scaling(1.0 / spacing_) * pose).cast<float>();
   std::vector<std::uint32_t> touched;
   const Vector3f sensor = pose.translation().cast<float>();
-  if ((sensor - sensor_).norm() > spacing_ / 4) sensor_ = sensor, ++place_;
+  if ((sensor - sensor_).norm() > spacing_ / 4) {
+    sensor_ = sensor;
+    ++place_;
+  }
   ++view_;
   for (std::size_t i = 0; i < points.size(); ++i) {
     Vector3f position = to_cells * points.vector(0, i);
@@ -89,7 +96,11 @@ void SurfelGrid::fit(std::uint32_t node, const Vector3f& sensor) {
   surfel.mean = spacing_ * (Vector3f(index_.key(node).coordinates) + mean);
   const float samples = square(weight) / sums.squared_weights;
   if (samples < (planar_ ? 2 : kLeastSamples)) return;
-  if (weight > kMostWeight) sums.moments *= 0.5F, sums.squared_weights *= 0.25F, sums.fitted_weight *= 0.5F;
+  if (weight > kMostWeight) {
+    sums.moments *= 0.5F;
+    sums.squared_weights *= 0.25F;
+    sums.fitted_weight *= 0.5F;
+  }
 
   Matrix3f scatter = means.topLeftCorner<3, 3>() - mean * mean.transpose();
   if (planar_) scatter(2, 2) = 1e3F;  // A curve stands for an upright surface.
@@ -114,11 +125,15 @@ void SurfelGrid::fit(std::uint32_t node, const Vector3f& sensor) {
 
 void SurfelGrid::forgetBefore(double mileage) {
   SurfelGrid kept(spacing_, planar_);
-  kept.view_ = view_, kept.place_ = place_, kept.sensor_ = sensor_;
+  kept.view_ = view_;
+  kept.place_ = place_;
+  kept.sensor_ = sensor_;
   for (std::size_t node = 0; node < size(); ++node) {
     if (nodes_[node].mileage < mileage) continue;
     const std::uint32_t place = kept.insert(index_.key(node));
-    kept.nodes_[place] = nodes_[node], kept.surfels_[place] = surfels_[node], kept.hits_[place] = hits_[node];
+    kept.nodes_[place] = nodes_[node];
+    kept.surfels_[place] = surfels_[node];
+    kept.hits_[place] = hits_[node];
   }
   *this = std::move(kept);
 }

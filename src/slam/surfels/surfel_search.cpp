@@ -75,8 +75,10 @@ std::vector<SurfelSearch::Start> SurfelSearch::scatteredStarts(bool lost) const 
     if (level != first_level_) starts.push_back({expected_, level});
   }
   const std::size_t level = std::min<std::size_t>(2, top_level_);
-  for (const Pose& pose : prediction_.alternatives)
-    starts.push_back({pose, level}), starts.push_back({pose, level / 2});
+  for (const Pose& pose : prediction_.alternatives) {
+    starts.push_back({pose, level});
+    starts.push_back({pose, level / 2});
+  }
   const Steps basis = freedom_.basis(expected_);
   Vector6d reach = 3 * sigma_;
   for (int i = 0; i < (lost ? 3 : 1) * budget_; ++i) {

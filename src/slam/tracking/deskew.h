@@ -55,7 +55,10 @@ inline ChannelCloud deskew(const CloudView& cloud, const std::optional<Column>& 
 inline double middleOfSweep(const std::optional<Column>& times, std::size_t size) {
   double sum = 0, count = 0;
   for (const std::uint32_t i : evenSample(times ? size : 0, 512)) {
-    if (const double time = valueAt(*times, i); std::isfinite(time)) sum += time, ++count;
+    if (const double time = valueAt(*times, i); std::isfinite(time)) {
+      sum += time;
+      ++count;
+    }
   }
   return count > 0 ? sum / count : 0;
 }

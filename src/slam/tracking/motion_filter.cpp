@@ -45,7 +45,8 @@ void MotionFilter::update(const Eigen::Matrix<double, 6, 12>& model, const Vecto
 }
 
 void MotionFilter::start(const Pose& pose, const Vector6d& velocity) {
-  pose_ = pose, velocity_ = velocity_before_ = velocity;
+  pose_ = pose;
+  velocity_ = velocity_before_ = velocity;
 }
 
 void MotionFilter::measureVelocity(const Vector6d& measured, const Matrix6d& noise, int count) {
@@ -58,7 +59,9 @@ void MotionFilter::measureVelocity(const Vector6d& measured, const Matrix6d& noi
 
 void MotionFilter::predict(double seconds, const std::optional<Prior>& wheel_motion,
                            const std::optional<Eigen::Vector3d>& angular_rate) {
-  seconds_ = seconds, pose_before_ = pose_, velocity_before_ = velocity_;
+  seconds_ = seconds;
+  pose_before_ = pose_;
+  velocity_before_ = velocity_;
   covariance_.diagonal().tail<6>() += seconds * drift_;
   if (wheel_motion)
     measureVelocity(twistOf(rigidPose(wheel_motion->pose)) / seconds, wheel_motion->covariance / square(seconds), 6);

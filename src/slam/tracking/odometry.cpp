@@ -21,8 +21,10 @@ Odometry& Odometry::operator=(Odometry&&) noexcept = default;
 Estimate Odometry::add(const Frame& frame) {
   detail::Tracker& tracker = state_->tracker;
   Estimate estimate = tracker.toUser(tracker.add(frame));
-  if (estimate.keyframe)
-    state_->keyframe = tracker.toUser(tracker.view()->points()), state_->voxel = tracker.view()->voxel() / 2;
+  if (estimate.keyframe) {
+    state_->keyframe = tracker.toUser(tracker.view()->points());
+    state_->voxel = tracker.view()->voxel() / 2;
+  }
   return estimate;
 }
 

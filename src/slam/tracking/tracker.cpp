@@ -70,7 +70,11 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
   if (found.refuted && spare_) {
     const Registration anew = observe(frame, *spare_, prediction);
     restarted_ = !anew.refuted;
-    if (restarted_) found = anew, map_ = std::move(spare_), found.doubt += predicted + isotropic(1, 10 * radius());
+    if (restarted_) {
+      found = anew;
+      map_ = std::move(spare_);
+      found.doubt += predicted + isotropic(1, 10 * radius());
+    }
   }
   spare_.reset();
   placed_ = !found.refuted;
@@ -93,7 +97,10 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
               old.consistency + share * (found.fit->consistency - old.consistency)};
   }
   result.keyframe = map_->offer(placed, restarted_ ? 1 : found.novelty);
-  if (result.keyframe) keyframe_ = {placed.pose, result.covariance}, filter_->rebase();
+  if (result.keyframe) {
+    keyframe_ = {placed.pose, result.covariance};
+    filter_->rebase();
+  }
   return result;
 }
 
@@ -127,8 +134,10 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
   if (extent.sampled >= kLeastPoints) options_.channels.names = chooseChannels(frame.cloud, frame.cloud, options_);
   channels_ = channelNames(frame.cloud);
   origin_ = originOf(frame.cloud, extent);
-  log_radius_ = std::log(std::max(extent.radius, options_.voxel)), scans_ = 1;
-  time_ = frame.time, middle_ = middleOfSweep(frame.point_times, frame.cloud.size);
+  log_radius_ = std::log(std::max(extent.radius, options_.voxel));
+  scans_ = 1;
+  time_ = frame.time;
+  middle_ = middleOfSweep(frame.point_times, frame.cloud.size);
   filter_.emplace(std::exp(log_radius_));
   if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
   view_ = look(frame, sweepVelocity(frame, Vector6d::Zero()));
@@ -153,7 +162,8 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
 void Tracker::deskewFirstSweep(const slam::Frame& frame, double seconds) {
   const FirstSweep sweep = *std::exchange(first_sweep_, std::nullopt);
   slam::Frame first;
-  first.cloud = sweep.cloud, first.point_times = Column::of(sweep.times.data()),
+  first.cloud = sweep.cloud;
+  first.point_times = Column::of(sweep.times.data());
   first.angular_rate = sweep.angular_rate;
   const std::shared_ptr<View> keyframe = map_->window().last().view;
   MotionFilter ahead = *filter_;

@@ -45,7 +45,8 @@ std::shared_ptr<View> View::lightCopy(double voxel) {
   CloudView cloud = points().view();
   cloud.sensor = cloud_.sensor;
   auto copy = std::make_shared<View>(std::move(cloud), points_, extent_, options_, attitude_);
-  copy->points_ = points_, copy->options_.voxel = voxel;
+  copy->points_ = points_;
+  copy->options_.voxel = voxel;
   return copy;
 }
 

@@ -44,13 +44,15 @@ TEST_F(Meshes, StlOfBothKindsAndOurOwnPly) {
   const io::CloudFile mesh = io::readCloud(write("a.obj", objCorners() + "f 1 2 3 4 5 6\n"));
   std::string text = "solid L\n", binary = "solid L" + std::string(73, ' ') + bytesOf<std::uint32_t>(4);
   for (const auto& face : mesh.faces) {
-    text += " facet normal 0 0 1\n  outer loop\n", binary += std::string(12, '\0');
+    text += " facet normal 0 0 1\n  outer loop\n";
+    binary += std::string(12, '\0');
     for (const std::uint32_t corner : face) {
       const Eigen::Vector3f p = detail::positionAt(mesh.view(), corner).cast<float>();
       text += "   vertex " + std::to_string(p.x()) + ' ' + std::to_string(p.y()) + " 0\n";
       binary += bytesOf<float>(p.x()) + bytesOf<float>(p.y()) + bytesOf<float>(0);
     }
-    text += "  endloop\n endfacet\n", binary += std::string(2, '\0');
+    text += "  endloop\n endfacet\n";
+    binary += std::string(2, '\0');
   }
   expectTheL("a.stl", text + "endsolid L\n");
   expectTheL("a.STL", binary);

@@ -35,8 +35,10 @@ TEST_F(PoseFiles, WhatIsNoRigidMotionIsRefused) {
 TEST_F(PoseFiles, TrajectoriesReadBackAsWritten) {
   std::mt19937 random(1);
   io::Trajectory written;
-  for (int i = 0; i < 30; ++i)
-    written.poses.push_back(randomPose(random, 1000, 180).matrix()), written.times.push_back(1305031102.160407 + i);
+  for (int i = 0; i < 30; ++i) {
+    written.poses.push_back(randomPose(random, 1000, 180).matrix());
+    written.times.push_back(1305031102.160407 + i);
+  }
   const io::Trajectory kitti = io::readTrajectory(write("k", io::formatKitti(written))),
                        tum = io::readTrajectory(write("t", io::formatTum(written)));
   for (std::size_t i = 0; i < 30; ++i) {

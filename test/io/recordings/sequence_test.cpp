@@ -44,7 +44,8 @@ TEST_F(Sequences, BrokenPicturesAreRefused) {
 
 TEST_F(Sequences, ADepthScaleThatIsAssumedIsDoubtedOnlyWhereItLooksWrong) {
   const auto notes = [&](const std::string& camera, std::uint16_t near, std::uint16_t far) {
-    write("camera.txt", camera), write("depth.txt", "1 a.png\n");
+    write("camera.txt", camera);
+    write("depth.txt", "1 a.png\n");
     write("a.png", png<std::uint16_t>({0, near, near, near, far, far, far, far}));
     return io::Sequence(folder_).notes();
   };
@@ -56,14 +57,17 @@ TEST_F(Sequences, ADepthScaleThatIsAssumedIsDoubtedOnlyWhereItLooksWrong) {
 }
 
 TEST_F(Sequences, TumPicturesAreAssociatedByTime) {
-  write("depth/a", depthPng()), write("rgb/early", colorPng(51)), write("rgb/late", colorPng(204));
+  write("depth/a", depthPng());
+  write("rgb/early", colorPng(51));
+  write("rgb/late", colorPng(204));
   write("rgb.txt", "# time file\n1.03 rgb/late\n0.99 rgb\\early\n");
   EXPECT_THAT(complaintOf([&] { io::Sequence(write("depth.txt", "1 depth/a\n").parent_path()); }),
               HasSubstr("camera.txt"));
   const std::vector<std::string> cameras = savedForms("100.5 50 1 0.5 2500\n"),
                                  lists = savedForms("1.0 depth/a\n1.02 depth/a\n5.5 depth/a\n");
   for (std::size_t form = 0; form < lists.size(); ++form) {
-    write("camera.txt", cameras[form]), write("depth.txt", lists[form]);
+    write("camera.txt", cameras[form]);
+    write("depth.txt", lists[form]);
     const io::Sequence sequence(folder_);
     ASSERT_EQ(sequence.size(), 3U) << form;
     EXPECT_EQ(sequence.time(1), 1.02);
@@ -75,9 +79,10 @@ TEST_F(Sequences, TumPicturesAreAssociatedByTime) {
 }
 
 TEST_F(Sequences, KittiScansAreColouredWhereThereIsAPicture) {
-  write("velodyne/000000.bin", records(xyz() + intensity())),
-      write("velodyne/000001.bin", records(xyz() + intensity()));
-  write("image_2/000000.jpg", jpeg(102)), write("times.txt", "0.0\n0.25\n");
+  write("velodyne/000000.bin", records(xyz() + intensity()));
+  write("velodyne/000001.bin", records(xyz() + intensity()));
+  write("image_2/000000.jpg", jpeg(102));
+  write("times.txt", "0.0\n0.25\n");
   for (const std::string& form :
        savedForms("P0: 1\nP2: 0.5 0 0 8 0 0.5 0 8 0 0 0 1\nTr: 1 0 0 -0.5 0 1 0 0 0 0 1 0\n")) {
     write("calib.txt", form);
@@ -104,8 +109,10 @@ TEST_F(Sequences, AJpegWithPaddingOrNoEndIsWhole) {
 }
 
 TEST_F(Sequences, FoldersOfPicturesCountMillimetresByAnyKindOfIntrinsics) {
-  for (const std::string name : {"9", "10"})
-    write("depth/" + name + ".png", depthPng()), write("color/" + name + ".png", colorPng(51));
+  for (const std::string name : {"9", "10"}) {
+    write("depth/" + name + ".png", depthPng());
+    write("color/" + name + ".png", colorPng(51));
+  }
   const std::pair<std::string, std::string> lenses[] = {
       {"camera_intrinsic.json", R"({"intrinsic_matrix": [100, 0, 0, 0, 50, 0, 1, 0.5, 1]})"},
       {"intrinsic/intrinsic_depth.txt", "100 0 1 0\n0 50 0.5 0\n0 0 1 0\n0 0 0 1\n"}};
@@ -124,7 +131,8 @@ TEST_F(Sequences, KittiRawHasDatesAndACalibrationMayLackTr) {
     write(name + ".bin", records(xyz() + intensity()));
   write("raw/velodyne_points/timestamps.txt", "2011-09-26 13:02:59.950000000\n2011-09-26 13:03:00.050000000\n");
   EXPECT_NEAR(io::Sequence(folder_ / "raw").time(1), 1317042180.05, 1e-6);
-  write("odometry/image_2/0.jpg", jpeg(102)), write("odometry/calib.txt", "P2: 0.5 0 0 8 0 0.5 0 8 0 0 0 1\n");
+  write("odometry/image_2/0.jpg", jpeg(102));
+  write("odometry/calib.txt", "P2: 0.5 0 0 8 0 0.5 0 8 0 0 0 1\n");
   const io::Sequence sequence(folder_ / "odometry");
   EXPECT_THAT(sequence.notes(), testing::ElementsAre(HasSubstr("no colour")));
   EXPECT_EQ(sequence.read(0).frame.cloud.channels.size(), 1U);
@@ -134,7 +142,8 @@ TEST_F(Sequences, APlainFolderIsInNaturalOrder) {
   EXPECT_THAT(complaintOf([&] { io::Sequence{folder_}; }), HasSubstr("no scans"));
   const std::vector<std::string> names = {"9.25.pcd", "9.5.pcd", "10.0.pcd", "scan2.ply", "Scan10.PCD"};
   for (const std::string& name : names) write(name, "x");
-  write("notes.txt", "x"), write("._scan2.ply", "x");
+  write("notes.txt", "x");
+  write("._scan2.ply", "x");
   const io::Sequence sequence(folder_);
   ASSERT_EQ(sequence.size(), names.size());
   for (std::size_t i = 0; i < names.size(); ++i) EXPECT_EQ(sequence.path(i).filename(), names[i]);

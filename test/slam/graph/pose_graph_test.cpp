@@ -98,9 +98,10 @@ TEST(PoseGraph, ChiSquareFollowsG2o) {
 
 TEST(TrajectoryError, IgnoresTheWorldsFrameAndSeesAStretch) {
   std::vector<Eigen::Matrix4d> reference, estimate;
-  for (int i = -1; i <= 1; ++i)
-    reference.push_back(sim::pose(i, 0, 0).matrix()),
-        estimate.push_back((sim::pose(3, 4, 5, 70, 20) * sim::pose(1.1 * i, 0, 0)).matrix());
+  for (int i = -1; i <= 1; ++i) {
+    reference.push_back(sim::pose(i, 0, 0).matrix());
+    estimate.push_back((sim::pose(3, 4, 5, 70, 20) * sim::pose(1.1 * i, 0, 0)).matrix());
+  }
   const slam::TrajectoryError error = slam::trajectoryError(estimate, reference);
   EXPECT_NEAR(error.absolute, 0.1 * std::sqrt(2.0 / 3), 1e-9);
   EXPECT_NEAR(error.relative_translation, 0.1, 1e-9);

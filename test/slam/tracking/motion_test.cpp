@@ -59,13 +59,14 @@ TEST(MotionFilter, AnImuFixesTheTiltButNotTheHeading) {
 
 TEST(Deskew, PutsASweptWallBackOnItsPlane) {
   sim::Lidar lidar;
-  lidar.range_noise = 0, lidar.range = 20;
+  lidar.range_noise = 0;
+  lidar.range = 20;
   const sim::Scan scan = lidar.sweep(
       sim::wall(sim::plain(1, 1, 1)), [](double time) { return detail::motionOver(kCornering, time); }, 1);
   const ChannelCloud still = detail::deskew(scan.cloud, Column::of(scan.times.data()), kCornering);
   double before = 0, after = 0;
   for (std::size_t i = 0; i < still.size(); ++i) {
-    before = std::max(before, std::abs(scan.cloud.position(i).x() - 2)),
+    before = std::max(before, std::abs(scan.cloud.position(i).x() - 2));
     after = std::max(after, std::abs(still.position(i).x() - 2));
   }
   EXPECT_GT(before, 0.3);

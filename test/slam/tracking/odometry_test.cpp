@@ -58,7 +58,8 @@ TEST(Odometry, DeskewingHelpsThroughACorner) {
       const sim::Scan scan = kLidar.sweep(town, path, step);
       slam::Frame frame = frameOf(scan.cloud, step);
       if (deskew == 1) frame.point_times = Column::of(scan.times.data());
-      found.push_back(odometry.add(frame).pose), truth.push_back(path(0).matrix());
+      found.push_back(odometry.add(frame).pose);
+      truth.push_back(path(0).matrix());
     }
     errors[deskew] = slam::trajectoryError(found, truth).absolute;
   }
@@ -156,7 +157,9 @@ TEST(Odometry, AGyroscopeDeskewsWhatNoConstantVelocityCan) {
 TEST(Odometry, TheScaleDoesNotHangOnAFirstScanThatIsASliver) {
   slam::Odometry whole, begun_late;
   sim::Lidar sliver = kLidar;
-  sliver.field_of_view = 10, sliver.columns = 15, sliver.range = 8;
+  sliver.field_of_view = 10;
+  sliver.columns = 15;
+  sliver.range = 8;
   Poses poses;
   for (unsigned step = 0; step < 14; ++step) {
     const ChannelCloud cloud = scanAt(step, step), part = sliver.scan(sim::town(1), sim::aroundBlocks(1, 0), 0).cloud;
