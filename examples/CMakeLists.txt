@@ -10,7 +10,7 @@ if(MCREG_BUILD_IO)
 endif()
 
 if(MCREG_BUILD_EXAMPLES AND MCREG_BUILD_IO AND MCREG_BUILD_PCL)
-  foreach(name mcgicp color_gicp ccndt gsicp)
+  foreach(name mcgicp color_gicp ccndt gsicp custom_method)
     mcreg_add_executable(example_${name} ${name}.cpp)
     target_link_libraries(example_${name} PRIVATE mcreg::mcreg mcreg::io)
   endforeach()

@@ -58,6 +58,8 @@ file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOUR
 mcreg_add_docs_test(todays_docs ${pages})
 if(MCREG_BUILD_EXAMPLES)
   mcreg_add_example_tests(example)
+  add_test(NAME example.custom_method COMMAND example_custom_method room/source.pcd room/target.pcd)
+  set_tests_properties(example.custom_method PROPERTIES FIXTURES_REQUIRED scenes)
 endif()
 
 # What was written against release 1.0 still builds and runs.

@@ -11,6 +11,10 @@
 
 /// Point cloud registration by what a sensor measures besides position.
 namespace mcreg {
+namespace detail {
+template <typename PointSource, typename PointTarget>
+class PclPlugins;
+}
 
 /// What MCGICP, ColorGICP, CCNDT and GSICP share. Everything that `pcl::Registration` offers works through a pointer to
 /// it; docs/pcl.md gives the meaning of each of its setters here.
@@ -25,6 +29,8 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   using Matrix4 = typename Base::Matrix4;                 ///< A transform.
   using PointCloudSource = pcl::PointCloud<PointSource>;  ///< The cloud that moves.
   using PointCloudTarget = pcl::PointCloud<PointTarget>;  ///< The cloud that stays.
+  /// A covariance for each point of a cloud.
+  using MatricesVectorConstPtr = typename detail::PclMembers<PointSource, PointTarget, Scalar>::MatricesVectorConstPtr;
 
   /// The last alignment: the pose in double precision, whether to trust it, and why.
   const Result& getResult() const { return result_; }
@@ -112,6 +118,17 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   }
   /// The value set.
   int getCorrespondenceRandomness() const { return options_.neighbors; }
+  /// A covariance for each point of the source, which the GICP family then uses instead of its own. As in PCL, call it
+  /// after setInputSource(), which forgets them.
+  void setSourceCovariances(const MatricesVectorConstPtr& covariances) {
+    source_covariances_ = covariances;
+    aligner_.forgetSource();
+  }
+  /// The same for the target.
+  void setTargetCovariances(const MatricesVectorConstPtr& covariances) {
+    target_covariances_ = covariances;
+    aligner_.forgetTarget();
+  }
   /// In radians; 0 to derive it from the transformation epsilon.
   void setRotationEpsilon(double angle) {
     configure([&](Options& o) { o.rotation_epsilon = angle; });
@@ -164,11 +181,11 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   void swapClouds(typename PointCloudSource::ConstPtr source, typename PointCloudTarget::ConstPtr target);
   void checkIndices();
   void warnOfUnusedSettings();
-  detail::Review review();
-  void applyRejectors(const PointCloudSource& moved);
+  detail::Callbacks callbacks(detail::PclPlugins<PointSource, PointTarget>& plugins);
 
   Options options_;
   Result result_;
+  MatricesVectorConstPtr source_covariances_, target_covariances_;
   pcl::IndicesPtr chosen_indices_;                  // As the user gave them; the base class sees only valid ones.
   pcl::IndicesPtr::element_type prepared_indices_;  // Those that the kept source was prepared with.
   bool indices_valid_ = true;

@@ -120,8 +120,7 @@ Options CloudPair::optionsFor(Method method) const {
 }
 
 bool CloudPair::suits(Method method) const {
-  return detail::algorithmOf(optionsFor(method)).traits().channels != detail::ChannelUse::Required ||
-         !sharedChannels().empty();
+  return detail::algorithmOf(optionsFor(method)).traits().channels != ChannelUse::Required || !sharedChannels().empty();
 }
 
 Result CloudPair::align(Method method) const {
@@ -143,7 +142,7 @@ std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
   const auto watch = [&](const Eigen::Matrix4d& pose, std::vector<detail::Match>& /*matches*/) {
     poses.push_back(pose);
   };
-  const Result result = detail::Aligner().align(source(), target(), options, guess_, watch);
+  const Result result = detail::Aligner().align(source(), target(), options, guess_, {watch});
   // Matches are shown before each iteration; a method without any shows its pose afterwards.
   if (detail::matchesPoints(options)) {
     poses.push_back(result.transform);
@@ -155,8 +154,8 @@ std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
 
 Words CloudPair::notes(const Result& result, Method method) const {
   Words notes;
-  const detail::MethodTraits traits = detail::algorithmOf(optionsFor(method)).traits();
-  const bool uses_channels = traits.channels != detail::ChannelUse::None;
+  const MethodTraits traits = detail::algorithmOf(optionsFor(method)).traits();
+  const bool uses_channels = traits.channels != ChannelUse::None;
   const Words shared = sharedChannels();
   for (int k = 0; k < 2; ++k) {
     for (const std::string& note : files_[k].file.notes) notes.push_back(paths_[k] + ": " + note);

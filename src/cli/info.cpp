@@ -102,9 +102,8 @@ ExitCode runInfo(const Words& words) {
       ++valid;
     }
   }
-  const detail::Extent extent = detail::measureExtent(aligned);
-  const detail::Scan scan =
-      detail::prepareScan(aligned, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
+  const Extent extent = detail::measureExtent(aligned);
+  const Scan scan = detail::prepareScan(aligned, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
   Words used, idle;
   for (std::size_t c = 0; c < aligned.channels.size(); ++c) {
     (!scan.levels.empty() && scan.levels[0].model.useful[c] ? used : idle).push_back(aligned.channels[c].name);

@@ -14,7 +14,7 @@ Coloring byResidual(const Points& points, const ChannelCloud& target, double ful
   for (std::size_t i = 0; i < points.size(); ++i) queries.setVector(0, i, (points[i] - target.origin()).cast<float>());
   std::vector<std::int32_t> matches(detail::padded(points.size()));
   std::vector<float> squares(matches.size());
-  detail::KdTree(target.table())
+  KdTree(target.table())
       .nearest(queries.rows(), {}, 0, points.size(), static_cast<float>(full_scale), matches.data(), squares.data());
   Coloring coloring{
       "residual",

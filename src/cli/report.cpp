@@ -35,7 +35,7 @@ Rgb toBytes(const Eigen::Vector3f& color) {
 }  // namespace
 
 ChannelCloud thinned(const CloudView& cloud, std::size_t most_points) {
-  const detail::Extent extent = detail::measureExtent(cloud);
+  const Extent extent = detail::measureExtent(cloud);
   for (double voxel = std::max(extent.radius / 200, 1e-9);; voxel *= 1.5) {
     ChannelCloud points = detail::downsample(cloud, voxel, extent.center).cloud;
     if (points.size() <= std::max<std::size_t>(most_points, 64)) return points;
@@ -75,7 +75,7 @@ std::vector<Coloring> channelColorings(const ChannelCloud& cloud) {
 }
 
 bool looksAlongZ(const CloudView& cloud) {
-  const detail::Extent extent = detail::measureExtent(cloud);
+  const Extent extent = detail::measureExtent(cloud);
   return extent.center.z() > std::max(extent.center.head<2>().norm(), extent.radius / 2);
 }
 
@@ -118,7 +118,7 @@ void Report::addDrivability(const slam::DrivabilityMap& map) {
 }
 
 void Report::frame(const CloudView& cloud, bool z_is_up) {
-  const detail::Extent extent = detail::measureExtent(cloud);
+  const Extent extent = detail::measureExtent(cloud);
   center_ = extent.center;
   data_["radius"] = extent.radius > 0 ? extent.radius : 1;
   data_["zIsUp"] = z_is_up;

@@ -1,6 +1,6 @@
 #include "core/best_rotation.h"
 
-#include "core/eigenpairs.h"
+#include <mcreg/core/eigenpairs.h>
 
 namespace mcreg::detail {
 

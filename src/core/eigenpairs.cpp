@@ -1,4 +1,4 @@
-#include "core/eigenpairs.h"
+#include <mcreg/core/eigenpairs.h>
 
 #include <algorithm>
 

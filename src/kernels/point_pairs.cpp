@@ -5,7 +5,7 @@
 
 #include <limits>
 
-#include "kernels/point_pairs.h"
+#include <mcreg/optimizer/kernels.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/point_pairs.cpp"

@@ -4,7 +4,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "methods/method.h"
+#include <mcreg/methods/algorithm.h>
 
 namespace mcreg::detail {
 namespace {

@@ -1,15 +1,11 @@
-#include "methods/scan.h"
+#include <mcreg/methods/scan.h>
 
 #include <mcreg/channels/color.h>
 
-#include "methods/method.h"
-#include "methods/viewpoint.h"
+#include <mcreg/methods/algorithm.h>
+#include <mcreg/methods/viewpoint.h>
 
 namespace mcreg::detail {
-
-double voxelAcross(const Extent& extent, double count) {
-  return std::exp2(std::round(4 * std::log2(std::max(extent.radius / count, 1e-12))) / 4);
-}
 
 std::vector<std::string> chooseChannels(const CloudView& source, const CloudView& target, const Options& options) {
   const MethodTraits traits = algorithmOf(options).traits();
@@ -52,14 +48,11 @@ Scan prepareScan(const CloudView& cloud, const Extent& extent, double voxel, con
         "shares no colour, intensity or other channel with the other cloud, and this method needs one: use MCGICP");
   } else {
     algorithm.prepare(cloud, options, attitude, scan);
+    require(scan.status != Status::Ok || (!scan.levels.empty() && scan.levels[0].size() > 0),
+            "a method's prepare() must fill the scan's levels, or call fail()");
   }
   if (scan.status == Status::Ok) scan.rays = findRays(scan, cloud.sensor);
   return scan;
-}
-
-Scan Algorithm::mergeMap(const MapParts& parts, const Options& options) const {
-  const ChannelCloud points = parts.points();
-  return prepareScan(withChannels(points, options.channels.names), parts.last.extent, options.voxel, options);
 }
 
 }  // namespace mcreg::detail

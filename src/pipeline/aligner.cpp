@@ -1,8 +1,8 @@
 #include <mcreg/methods/aligner.h>
 
 #include <chrono>
-#include <unordered_set>
 
+#include "pipeline/callbacks.h"
 #include "pipeline/pipeline.h"
 #include "pipeline/result.h"
 
@@ -22,50 +22,10 @@ double chooseVoxel(const Extent& source, const Extent& target, const Options& op
   return wanted;
 }
 
-/// Calls the user's code, which may be compiled for a wider alignment than ours.
-void show(const Review& review, const Eigen::Matrix4d& pose, std::vector<Match>& matches) {
-  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization)
-  alignas(kMatrixAlignment) const Eigen::Matrix4d aligned = pose;
-  review(aligned, matches);
-}
-
-/// Shows `review` the matches as pairs of input points, and strikes out those that it removes.
-void reviewMatches(const Review& review, const Eigen::Matrix4d& pose, const Surface& source, const Surface& target,
-                   Matches& matches) {
-  std::vector<Match> list;
-  for (std::size_t i = 0; i < source.size(); ++i) {
-    const std::int32_t j = matches.indices[i];
-    if (j != kNoMatch) list.push_back({source.input_indices[i], target.input_indices[j], matches.squared_distances[i]});
-  }
-  show(review, pose, list);
-  std::unordered_set<std::uint32_t> kept;
-  for (const Match& match : list) kept.insert(match.source);
-  for (std::size_t i = 0; i < source.size(); ++i) {
-    if (kept.count(source.input_indices[i]) == 0) matches.indices[i] = kNoMatch;
-  }
-}
-
-Hooks hooksFor(const Review& review, const Scan& source, const Scan& target, const Options& options) {
-  Hooks hooks;
-  if (!review) return hooks;
-  const auto user = [&](const Pose& local) -> Eigen::Matrix4d {
-    return (target.frame * local * source.frame.inverse()).matrix();
-  };
-  hooks.filter = [&review, user](const Surface& from, const Surface& to, const Pose& pose, Matches& matches) {
-    reviewMatches(review, user(pose), from, to, matches);
-  };
-  if (!matchesPoints(options)) {
-    hooks.observe = [&review, user](const Pose& pose) {
-      std::vector<Match> none;
-      show(review, user(pose), none);
-    };
-  }
-  return hooks;
-}
-
 }  // namespace
 
-void Aligner::prepare(const CloudView& source, const CloudView& target, const Options& options) {
+void Aligner::prepare(const CloudView& source, const CloudView& target, const Options& options,
+                      const Callbacks& callbacks) {
   const std::vector<std::string> names = chooseChannels(source, target, options);
   const CloudView* clouds[2] = {&source, &target};
   std::shared_ptr<const Scan>* scans[2] = {&source_, &target_};
@@ -83,13 +43,16 @@ void Aligner::prepare(const CloudView& source, const CloudView& target, const Op
   preparations_ += stale.size();
   parallelFor(stale.size(), [&](std::size_t i) {
     const std::size_t k = stale[i];
-    *scans[k] = std::make_shared<Scan>(prepareScan(withChannels(*clouds[k], names), extents[k], voxel, options,
-                                                   k == 0 ? options.source_attitude : options.target_attitude));
+    Scan scan = prepareScan(withChannels(*clouds[k], names), extents[k], voxel, options,
+                            k == 0 ? options.source_attitude : options.target_attitude);
+    const PointCovariances& given = k == 0 ? callbacks.source_covariances : callbacks.target_covariances;
+    if (given && takesCovariances(options) && scan.status == Status::Ok) replaceCovariances(given, scan);
+    *scans[k] = std::make_shared<Scan>(std::move(scan));
   });
 }
 
 Result Aligner::run(const CloudView& source, const CloudView& target, const Options& options,
-                    const std::optional<Eigen::Matrix4d>& guess, const Review& review) {
+                    const std::optional<Eigen::Matrix4d>& guess, const Callbacks& callbacks) {
   const auto began = std::chrono::steady_clock::now();
   validate(options);
   const Eigen::Matrix4d start = guess ? *guess : options.prior ? options.prior->pose : Eigen::Matrix4d::Identity();
@@ -100,8 +63,9 @@ Result Aligner::run(const CloudView& source, const CloudView& target, const Opti
   if (options.reach == Reach::Automatic && !guess && !options.prior) resolved.reach = Reach::Anywhere;
   Result result;
   withThreads(options.threads, [&] {
-    prepare(source, target, options);
-    result = alignScans(*source_, *target_, resolved, rigidPose(start), hooksFor(review, *source_, *target_, options));
+    prepare(source, target, options, callbacks);
+    result = alignScans(*source_, *target_, resolved, rigidPose(start),
+                        hooksFor(callbacks, *source_, *target_, target, options));
   });
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;

@@ -1,16 +1,16 @@
 #include "pipeline/contest.h"
 
-#include "methods/method.h"
-#include "optimizer/spectrum.h"
+#include <mcreg/core/thresholds.h>
+#include <mcreg/methods/algorithm.h>
+#include <mcreg/optimizer/spectrum.h>
 #include "pipeline/refine.h"
 #include "starts/outlines.h"
 #include "verdict/free_space.h"
-#include "verdict/thresholds.h"
 
 namespace mcreg::detail {
 
 Contest::Contest(const ScanPair& pair, const Pose& start) : pair_(pair), start_(start) {
-  hypotheses_.push_back(refine(pair, start, Start::Far));
+  hypotheses_.push_back(refine(pair, start, Start::CoarseToFine));
 }
 
 const Hypothesis& Contest::leader() const {
@@ -60,7 +60,7 @@ void Contest::enterByOutlines() {
   if (!length || std::abs(*length) < pair_.voxel(0)) return;
   ScanPair held = pair_;
   held.freedom = pair_.freedom.holding(best.evidence.motion * slide);
-  hypotheses_.push_back(weigh(pair_, algorithmOf(pair_.options).solve(held, slid(*length), Start::Near)));
+  hypotheses_.push_back(weigh(pair_, algorithmOf(pair_.options).solve(held, slid(*length), Start::FinestLevelOnly)));
   distinguish();
 }
 

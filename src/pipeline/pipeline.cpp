@@ -55,7 +55,7 @@ Result alignScans(const Scan& source, const Scan& target, const Options& options
   int starts = 1;
   if (preset.proposes) contest.enter(probeShapes(pair, start, contest.leader().pose()));
   if (preset.proposes && contest.hasSlidAlongTexture()) contest.enter(probeTexture(pair, start));
-  if (preset.proposes && contest.leader().verdict.status != Status::Ok) contest.enter(start, Start::Close);
+  if (preset.proposes && contest.leader().verdict.status != Status::Ok) contest.enter(start, Start::NarrowGate);
   const auto goes_on = [&] { return budget > 0 && (options.always_search || !contest.isSettled()); };
   for (const Effort& effort : kEfforts) {
     if (options.reach == Reach::Anywhere && goes_on() && contest.wantsMatches())

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "methods/map_grid.h"
-#include "methods/method.h"
+#include <mcreg/maps/map_grid.h>
+#include <mcreg/methods/algorithm.h>
 #include "starts/outlines.h"
 
 // The front door for SLAM and the command: prepareScan() makes a scan, alignScans() aligns two, and algorithmOf()

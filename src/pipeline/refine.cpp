@@ -1,9 +1,9 @@
 #include "pipeline/refine.h"
 
-#include "methods/method.h"
-#include "methods/stages.h"
+#include <mcreg/core/thresholds.h>
+#include <mcreg/methods/algorithm.h>
+#include "starts/quick_gicp.h"
 #include "verdict/covariance.h"
-#include "verdict/thresholds.h"
 
 namespace mcreg::detail {
 namespace {
@@ -45,13 +45,13 @@ void dropUnearnedChannels(const ScanPair& pair, Hypothesis& hypothesis) {
     return;
   if (hypothesis.evidence.channel_agreement > kEarnedAgreement && surpriseOfShapes(pair, hypothesis) < kMostSurprise)
     return;
-  Hypothesis plain = refineByShape(pair, hypothesis.pose(), Start::Near);
+  Hypothesis plain = refineByShape(pair, hypothesis.pose(), Start::FinestLevelOnly);
   if (plain.verdict.status == Status::Ok) hypothesis = std::move(plain);
 }
 
 void holdWeakDirections(ScanPair pair, const Pose& guess, Hypothesis& winner) {
   pair.freedom = pair.freedom.holding(winner.evidence.motion * winner.verdict.weak);
-  Hypothesis held = refine(pair, guess, Start::Far);
+  Hypothesis held = refine(pair, guess, Start::CoarseToFine);
   const auto agreement = [](const Evidence& e) {
     return (1 - e.all.misses - e.all.violations) * e.surface_agreement * (e.textured ? e.channel_agreement : 1);
   };

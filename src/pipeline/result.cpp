@@ -2,7 +2,7 @@
 
 #include <mcreg/optimizer/uncertainty.h>
 
-#include "methods/method.h"
+#include <mcreg/methods/algorithm.h>
 #include "verdict/covariance.h"
 
 namespace mcreg::detail {

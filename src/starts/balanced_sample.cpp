@@ -25,6 +25,7 @@ Surface balancedSample(const Surface& surface, std::size_t count) {
   }
   Surface sample;
   sample.voxel = surface.voxel;
+  sample.epsilon = surface.epsilon;
   sample.tree = KdTree(surface.positions().select(drawn, 0, 3));
   std::vector<std::uint32_t> order = sample.tree.order();
   for (std::uint32_t& index : order) index = drawn[index];

@@ -8,7 +8,7 @@ namespace mcreg::detail {
 struct Candidate {
   Pose pose;
   double score;
-  Start distance = Start::Near;
+  Start distance = Start::FinestLevelOnly;
 };
 
 /// From a sample of one level: enough to tell whether the pose is worth refining.

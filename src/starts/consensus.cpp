@@ -1,7 +1,7 @@
 #include "starts/consensus.h"
 
+#include <mcreg/optimizer/kernels.h>
 #include "core/best_rotation.h"
-#include "kernels/point_pairs.h"
 #include "starts/compatibility.h"
 #include "starts/matching.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/scan.h"
+#include <mcreg/methods/scan.h>
 
 namespace mcreg::detail {
 

@@ -2,8 +2,8 @@
 
 #include <mcreg/optimizer/gauss_newton.h>
 
-#include "methods/stages.h"
 #include "starts/balanced_sample.h"
+#include "starts/quick_gicp.h"
 
 namespace mcreg::detail {
 namespace {
@@ -43,7 +43,7 @@ std::vector<Candidate> FeatureSearch::byShape(const Pose& start) const {
   }
   parallelFor(found.size(), [&](std::size_t k) {
     found[k] = scored(pair_, found[k].pose, 0, kEvidenceSample);
-    found[k].distance = Start::Close;
+    found[k].distance = Start::NarrowGate;
   });
   return found;
 }

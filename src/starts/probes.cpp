@@ -1,7 +1,7 @@
 #include "starts/probes.h"
 
-#include "methods/stages.h"
 #include "starts/balanced_sample.h"
+#include "starts/quick_gicp.h"
 
 namespace mcreg::detail {
 

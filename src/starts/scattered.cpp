@@ -1,7 +1,7 @@
 #include "starts/scattered.h"
 
 #include "core/scatter.h"
-#include "methods/stages.h"
+#include "starts/quick_gicp.h"
 
 namespace mcreg::detail {
 namespace {

@@ -1,10 +1,11 @@
 #include "verdict/covariance.h"
 
+#include <mcreg/methods/gicp_cost.h>
 #include <mcreg/optimizer/uncertainty.h>
 
-#include "methods/method.h"
-#include "optimizer/spectrum.h"
-#include "verdict/thresholds.h"
+#include <mcreg/core/thresholds.h>
+#include <mcreg/methods/algorithm.h>
+#include <mcreg/optimizer/spectrum.h>
 
 namespace mcreg::detail {
 namespace {

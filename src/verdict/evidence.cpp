@@ -1,9 +1,9 @@
 #include "verdict/evidence.h"
 
-#include "core/eigenpairs.h"
+#include <mcreg/core/eigenpairs.h>
+#include <mcreg/core/thresholds.h>
 #include "verdict/free_space.h"
 #include "verdict/overlap.h"
-#include "verdict/thresholds.h"
 #include "verdict/verdict.h"
 
 namespace mcreg::detail {

@@ -1,6 +1,6 @@
 #include "verdict/free_space.h"
 
-#include "optimizer/motion_sum.h"
+#include <mcreg/optimizer/motion_sum.h>
 
 namespace mcreg::detail {
 

@@ -1,6 +1,6 @@
 #include "verdict/hypothesis.h"
 
-#include "verdict/thresholds.h"
+#include <mcreg/core/thresholds.h>
 
 namespace mcreg::detail {
 

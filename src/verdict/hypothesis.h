@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/scan_pair.h"
+#include <mcreg/methods/scan_pair.h>
 #include "verdict/verdict.h"
 
 namespace mcreg::detail {

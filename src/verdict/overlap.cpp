@@ -1,7 +1,7 @@
 #include "verdict/overlap.h"
 
+#include <mcreg/optimizer/motion_sum.h>
 #include "kernels/overlap.h"
-#include "optimizer/motion_sum.h"
 #include "verdict/regional_count.h"
 
 namespace mcreg::detail {

@@ -1,7 +1,7 @@
 #include "verdict/verdict.h"
 
-#include "optimizer/spectrum.h"
-#include "verdict/thresholds.h"
+#include <mcreg/core/thresholds.h>
+#include <mcreg/optimizer/spectrum.h>
 
 namespace mcreg::detail {
 namespace {

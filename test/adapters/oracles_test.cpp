@@ -56,7 +56,7 @@ TEST(Oracle, OurSearchAgreesWithFlann) {
     index.knnSearch({asked.data(), kSize, 3 + features}, expected, expected_squares, 1,
                     flann::SearchParams(flann::FLANN_CHECKS_UNLIMITED));
 
-    detail::KdTree tree(points.table());
+    KdTree tree(points.table());
     tree.setFeatures(points.table().select(tree.order(), 3, features));
     std::vector<std::int32_t> found(kSize);
     std::vector<float> squares(kSize);

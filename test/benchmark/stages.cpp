@@ -9,9 +9,9 @@
 #include <flann/flann.hpp>
 #include <nanoflann.hpp>
 
+#include <mcreg/methods/ccndt/ccndt.h>
+#include <mcreg/methods/ccndt/ndt_cost.h>
 #include "machine.h"
-#include "methods/ccndt/ccndt.h"
-#include "methods/ccndt/ndt_cost.h"
 #include "scans.h"
 
 namespace mcreg::detail {

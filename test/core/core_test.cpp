@@ -127,7 +127,7 @@ TEST(Extent, IgnoresStrayAndInvalidPoints) {
   junk[0] = {9000, 0, 0};
   junk[1] = {NAN, 0, 0};
   junk[2] = {0, HUGE_VAL, 0};
-  const detail::Extent extent = detail::measureExtent(extended(cube, junk));
+  const Extent extent = detail::measureExtent(extended(cube, junk));
   EXPECT_LT((extent.center - Eigen::Vector3d::Constant(0.5)).norm(), 0.12);
   EXPECT_NEAR(extent.radius, 0.58, 0.06);  // Three quarters of a unit cube lie within 0.58 of its middle.
 }

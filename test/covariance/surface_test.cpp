@@ -10,7 +10,6 @@ namespace mcreg::test {
 namespace {
 
 using detail::kEpsilon;
-using detail::Surface;
 using Eigen::Matrix3d;
 using Eigen::Vector3d;
 

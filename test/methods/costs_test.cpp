@@ -1,6 +1,6 @@
-#include "methods/ccndt/ndt_cost.h"
-#include "methods/gicp_cost.h"
-#include "methods/scan.h"
+#include <mcreg/methods/ccndt/ndt_cost.h>
+#include <mcreg/methods/gicp_cost.h>
+#include <mcreg/methods/scan.h>
 #include "support/clouds.h"
 #include "support/instruction_sets.h"
 #include "support/surfaces.h"
@@ -9,7 +9,6 @@ namespace mcreg::test {
 namespace {
 
 using detail::ChannelRole;
-using detail::Linearization;
 using detail::Metric;
 using detail::Weights;
 using Eigen::Matrix3d;
@@ -29,7 +28,7 @@ Matrix6d differences(const Pose& pose, double h, const Function& f) {
   return columns;
 }
 
-void expectGradientMatchesCost(const detail::Cost& cost, const Pose& pose, double h) {
+void expectGradientMatchesCost(const Cost& cost, const Pose& pose, double h) {
   const Vector6d numeric = differences(pose, h, [&](const Pose& p) -> Vector6d {
                              return Vector6d::Constant(cost.linearize(p).cost);
                            }).row(0);
@@ -37,15 +36,15 @@ void expectGradientMatchesCost(const detail::Cost& cost, const Pose& pose, doubl
   EXPECT_LT((numeric - analytic).norm(), 0.01 * analytic.norm()) << numeric.transpose() << '\n' << analytic.transpose();
 }
 
-detail::Surface roomSurface(unsigned seed) {
+Surface roomSurface(unsigned seed) {
   const ChannelCloud cloud = sim::DepthCamera{80, 60}.scan(sim::room(), sim::camera(kDeskView), seed).cloud;
   return detail::prepareScan(cloud, detail::measureExtent(cloud), 0.08, {}).levels[0];
 }
 
 TEST_P(CostTest, GicpIsTheSumOfTheThesis) {
-  const detail::Surface source = roomSurface(1), target = roomSurface(2);
+  const Surface source = roomSurface(1), target = roomSurface(2);
   Linearization expected;
-  const auto sum = [&](const detail::Surface& a, const detail::Surface& b, const Pose& pose, detail::Matches& matches) {
+  const auto sum = [&](const Surface& a, const Surface& b, const Pose& pose, detail::Matches& matches) {
     for (std::size_t i = 0; i < a.size(); ++i) {
       const std::int32_t j = matches.indices[i];
       if (j == detail::kNoMatch) continue;
@@ -57,7 +56,7 @@ TEST_P(CostTest, GicpIsTheSumOfTheThesis) {
       expected += {jacobian.transpose() * m * jacobian, jacobian.transpose() * m * d, d.dot(m * d) / 2};
     }
   };
-  detail::GicpCost cost(source, target, {0.1, {Metric::PlaneToPlane, Weights::Equal, ChannelRole::Search}, sum});
+  detail::GicpCost cost(source, target, {0.1, {Metric::PlaneToPlane, Weights::Equal, ChannelRole::Search}, {sum}});
   const std::size_t matches = cost.update(kNearby);
   ASSERT_GT(matches, 300U);
   ASSERT_LT(matches, source.size());
@@ -68,7 +67,7 @@ TEST_P(CostTest, GicpIsTheSumOfTheThesis) {
 }
 
 TEST_P(CostTest, GicpGradientsMatchFiniteDifferences) {
-  const detail::Surface source = roomSurface(1), target = roomSurface(2);
+  const Surface source = roomSurface(1), target = roomSurface(2);
   for (unsigned variant = 0; variant < 8; ++variant) {
     SCOPED_TRACE(variant);
     detail::GicpCost cost(source, target,
@@ -79,7 +78,7 @@ TEST_P(CostTest, GicpGradientsMatchFiniteDifferences) {
 }
 
 TEST_P(CostTest, AtZeroResidualTheGicpHessianIsTheGradientsDerivative) {
-  const detail::Surface surface = roomSurface(1);
+  const Surface surface = roomSurface(1);
   detail::GicpCost cost(surface, surface, {0.3, {}, {}});
   cost.update(Pose::Identity());
   const Matrix6d numeric =

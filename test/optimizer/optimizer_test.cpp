@@ -5,11 +5,8 @@
 namespace mcreg::test {
 namespace {
 
-using detail::Freedom;
-using detail::Linearization;
-
 /// ½ Σ ‖T a - b‖² with known matches.
-class KnownMatches final : public detail::Cost {
+class KnownMatches final : public Cost {
  public:
   KnownMatches(const Pose& truth, double noise, unsigned seed)
       : from_(randomCloud(640, 0, 1)), to_(moved(from_, truth)) {
@@ -40,12 +37,12 @@ class KnownMatches final : public detail::Cost {
   ChannelCloud from_, to_;
 };
 
-const detail::StopCriteria kTight{50, 1, 1, 1e-9, 1e-9, 0};
+const StopCriteria kTight{50, 1, 1, 1e-9, 1e-9, 0};
 const Pose kFar = sim::pose(3, -2, 1, 100, 30, -40);
 
 TEST(GaussNewton, FindsADistantPoseAndNeverRaisesTheCost) {
   KnownMatches cost(kFar, 0, 1);
-  const detail::Summary summary = detail::minimize(cost, Pose::Identity(), {}, kTight);
+  const Summary summary = minimize(cost, Pose::Identity(), {}, kTight);
   EXPECT_TRUE(summary.converged);
   EXPECT_TRUE(isNear(summary.pose.matrix(), kFar, 1e-6, 1e-4));
   EXPECT_TRUE(std::is_sorted(summary.costs.rbegin(), summary.costs.rend()));
@@ -53,9 +50,9 @@ TEST(GaussNewton, FindsADistantPoseAndNeverRaisesTheCost) {
 
 TEST(GaussNewton, TheIterationCapIsNotConvergence) {
   KnownMatches cost(kFar, 0, 1);
-  detail::StopCriteria stop = kTight;
+  StopCriteria stop = kTight;
   stop.max_iterations = 2;
-  const detail::Summary summary = detail::minimize(cost, Pose::Identity(), {}, stop);
+  const Summary summary = minimize(cost, Pose::Identity(), {}, stop);
   EXPECT_FALSE(summary.converged);
   EXPECT_EQ(summary.costs.size(), 2U);
 }
@@ -63,7 +60,7 @@ TEST(GaussNewton, TheIterationCapIsNotConvergence) {
 TEST(Freedom, PlanarStepsStayInSe2) {
   KnownMatches cost(sim::pose(1, 2, 0.5, 30, 4, -3), 0, 1);
   const Pose pose =
-      detail::minimize(cost, Pose::Identity(), {DegreesOfFreedom::planar(), Eigen::Vector3d::Zero()}, kTight).pose;
+      minimize(cost, Pose::Identity(), {DegreesOfFreedom::planar(), Eigen::Vector3d::Zero()}, kTight).pose;
   EXPECT_TRUE(pose.isApprox(detail::planarPart(pose), 1e-14));
   EXPECT_NEAR(detail::yawOf(pose.linear()) / kDegree, 30, 0.5);
 }
@@ -72,8 +69,7 @@ TEST(Freedom, YawOnlyTurnsAboutTheAnchor) {
   const Eigen::Translation3d anchor(5, -3, 1);
   const Pose truth = anchor * sim::pose(0, 0, 0, 25) * anchor.inverse();
   KnownMatches cost(truth, 0.01, 1);
-  const Pose pose =
-      detail::minimize(cost, Pose::Identity(), {DegreesOfFreedom::yawOnly(), anchor.vector()}, kTight).pose;
+  const Pose pose = minimize(cost, Pose::Identity(), {DegreesOfFreedom::yawOnly(), anchor.vector()}, kTight).pose;
   EXPECT_LT((pose * anchor.vector() - anchor.vector()).norm(), 1e-12);
   EXPECT_LT(degrees(pose.matrix(), truth), 0.02);
 }
@@ -91,7 +87,7 @@ TEST(Uncertainty, TheJackknifeAgreesWithLeastSquaresOnIndependentNoise) {
   Vector6d ratio = Vector6d::Zero();
   for (unsigned seed = 0; seed < 40; ++seed) {
     KnownMatches cost(Pose::Identity(), 0.01, seed);
-    const Pose pose = detail::minimize(cost, Pose::Identity(), {}, kTight).pose;
+    const Pose pose = minimize(cost, Pose::Identity(), {}, kTight).pose;
     const Matrix6d theory = 1e-4 * cost.linearize(pose).hessian.inverse();
     ratio +=
         detail::jackknifeCovariance(cost, pose, Freedom().basis(pose), 1).diagonal().cwiseQuotient(theory.diagonal()) /

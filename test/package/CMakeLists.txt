@@ -14,6 +14,8 @@ else()
   find_package(mcreg 1.0 REQUIRED COMPONENTS io slam)
   add_executable(with_components components.cpp)
   target_link_libraries(with_components PRIVATE mcreg::io mcreg::slam)
+  add_executable(custom_method custom_method.cpp) # run.sh copies it from examples/.
+  target_link_libraries(custom_method PRIVATE mcreg::mcreg mcreg::io)
 endif()
 
 add_executable(stranger main.cpp)

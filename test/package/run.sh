@@ -9,6 +9,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 cp -r "$root/test/package" "$scratch/stranger"
+cp "$root/examples/custom_method.cpp" "$scratch/stranger"
 cd "$scratch"
 
 stranger() { # A name, then arguments for CMake.
@@ -21,6 +22,7 @@ installed() { # A name and a prefix.
   stranger "$1" -DCMAKE_PREFIX_PATH="$scratch/$2"
   "$root/build/bin/mcreg_simulate" room room >/dev/null
   "build-$1/with_components" room/source.pcd
+  "build-$1/custom_method" room/source.pcd room/target.pcd | grep '^ok'
   "$2/bin/mcreg" align room/source.pcd room/target.pcd >/dev/null
 }
 

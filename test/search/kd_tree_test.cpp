@@ -8,7 +8,6 @@
 namespace mcreg::test {
 namespace {
 
-using detail::KdTree;
 using detail::Table;
 
 MCREG_ON_EVERY_INSTRUCTION_SET(KdTreeTest);

@@ -165,7 +165,7 @@ TEST(Adjacency, Algorithm1OnASmallGrid) {
       }
     }
   }
-  const detail::VoxelGrid grid = detail::voxelize(extended({}, points), 1, Eigen::Vector3d::Zero());
+  const VoxelGrid grid = voxelize(extended({}, points), 1, Eigen::Vector3d::Zero());
   for (int beta = 0; beta <= 8; ++beta) {
     const std::vector<bool> adjacent = detail::classifyAdjacency(grid, 1, beta);
     for (std::size_t i = 0; i < points.size(); ++i) EXPECT_EQ(adjacent[i], empty[i] >= beta) << i << ' ' << beta;

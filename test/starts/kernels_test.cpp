@@ -25,7 +25,7 @@ struct Sheet {
       all.setVector(3, i, (pose.linear() * normal.normalized()).cast<float>() * (flips_normals && i % 3 == 0 ? -1 : 1));
       all[6][i] = gain * static_cast<float>(3 + std::sin(11 * x * y) + x);
     }
-    const detail::KdTree tree(all);
+    const KdTree tree(all);
     const Table sorted = all.select(tree.order(), 0, 7);
     const detail::PatchTask task{tree.plain(), tree.size(), sorted.rows().fromRow(3), 0.25F, false};
     Table found(detail::kShapeDescriptorSize + detail::kPaintDescriptorSize, tree.size());
@@ -94,11 +94,11 @@ TEST_P(FeatureKernels, TheFirstSeedGrowsIntoTheMatchesOfOneMotion) {
 
 TEST(Features, AreKeptWithTheirScanButNotWithACopy) {
   const ChannelCloud& cloud = roomPair().target;
-  const detail::Scan scan = detail::prepareScan(cloud, detail::measureExtent(cloud), 0.04, {});
+  const Scan scan = detail::prepareScan(cloud, detail::measureExtent(cloud), 0.04, {});
   const auto features = detail::featuresOf(scan, {0.08, true});
   EXPECT_NE(detail::featuresOf(scan, {0.16, true}), features);
   EXPECT_EQ(detail::featuresOf(scan, {0.08, true}), features);
-  EXPECT_NE(detail::featuresOf(detail::Scan(scan), {0.08, true}), features);
+  EXPECT_NE(detail::featuresOf(Scan(scan), {0.08, true}), features);
 }
 
 }  // namespace

@@ -1,21 +1,21 @@
 // What speaks against a pose, with expected values from the simulated scenes.
 #include "verdict/evidence.h"
-#include "core/eigenpairs.h"
-#include "methods/method.h"
+#include <mcreg/core/eigenpairs.h>
+#include <mcreg/methods/algorithm.h>
 #include "support/aligning.h"
 
 namespace mcreg::test {
 namespace {
 
-detail::Scan prepared(const ChannelCloud& cloud) {
-  const detail::Extent extent = detail::measureExtent(cloud);
+Scan prepared(const ChannelCloud& cloud) {
+  const Extent extent = detail::measureExtent(cloud);
   return detail::prepareScan(cloud, extent, detail::algorithmOf({}).automaticVoxel(extent, {}), {});
 }
 
 detail::Evidence evidenceAt(const Pair& clouds, const Pose& pose) {
-  const detail::Scan source = prepared(clouds.source), target = prepared(clouds.target);
+  const Scan source = prepared(clouds.source), target = prepared(clouds.target);
   const Options options;
-  const detail::ScanPair pair{source, target, options, {}, {}};
+  const ScanPair pair{source, target, options, {}, {}};
   return detail::gatherEvidence(pair, pair.toLocal(pose));
 }
 
@@ -75,7 +75,7 @@ TEST(Distortion, IsWhatRegionsShareAndNotTheNoise) {
 
 TEST(FreeSpace, AtTheEdgeOfTheViewHoldsOnlyForASensorThatStoodStill) {
   const ChannelCloud wall = wallPair(kBlank).target;  // 2 away; its edge is 31° from the axis.
-  const detail::Scan scan = detail::prepareScan(wall, detail::measureExtent(wall), 0.02, {});
+  const Scan scan = detail::prepareScan(wall, detail::measureExtent(wall), 0.02, {});
   detail::Table points(6, 2);
   for (std::size_t k = 0; k < 2; ++k) {
     points.setVector(0, k, (scan.frame.inverse() * Eigen::Vector3d(k == 0 ? 0.1 : 0.57, 0, 1)).cast<float>());

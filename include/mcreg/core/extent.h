@@ -8,13 +8,21 @@ namespace mcreg::detail {
 /// With fewer points or voxels than this, there is no surface to speak of.
 inline constexpr std::size_t kLeastPoints = 6;
 
-/// Where a cloud is and how large, from a sample. Quantiles keep stray points out of it.
+}  // namespace mcreg::detail
+
+namespace mcreg {
+
+/// Where a cloud is and how large it is. It is measured by quantiles of a sample, so stray points do not change it.
 struct Extent {
   Eigen::Vector3d center = Eigen::Vector3d::Zero();  ///< The median of each coordinate.
   double radius = 0;                                 ///< Three quarters of the points lie within it.
   bool flat = false;                                 ///< Every z is the same, as in a 2-D scan.
   std::size_t sampled = 0;                           ///< Valid points in the sample.
 };
+
+}  // namespace mcreg
+
+namespace mcreg::detail {
 
 /// An even sample of the valid points, looking harder when most are invalid.
 inline std::vector<Eigen::Vector3d> sampleValid(const CloudView& cloud, std::size_t wanted) {

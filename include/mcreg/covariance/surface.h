@@ -25,20 +25,46 @@ inline SurfaceSettings forCurves(SurfaceSettings settings) {
   return settings;
 }
 
-/// A downsampled cloud at one scale, with all that matching needs. Every table is in the tree's order.
-struct Surface {
-  double voxel = 0;  ///< The grid's edge, or the points' spacing if that is larger: the unit of every threshold.
-  float epsilon = kEpsilon;
-  KdTree tree;
-  Table channels;
-  RecordTable shapes;  ///< See ShapeField.
-  ChannelModel model;
-  Eigen::MatrixXf search_weights;  ///< Turns channels, less their mean, into the tree's first features.
-  std::vector<std::uint32_t> input_indices;
+}  // namespace mcreg::detail
 
+namespace mcreg {
+
+/// A downsampled cloud with a kd-tree, and a normal and a covariance for each point. Points are in the tree's order.
+struct Surface {
+  double voxel = 0;                          ///< The grid's edge, or the points' spacing if that is larger.
+  KdTree tree;                               ///< Of the positions.
+  std::vector<std::uint32_t> input_indices;  ///< For each point, one point of the input that lies in its voxel.
+
+  /// The number of points.
   std::size_t size() const { return tree.size(); }
-  const Table& positions() const { return tree.positions(); }
+  /// The mean of the input points in voxel `i`.
+  Eigen::Vector3f position(std::size_t i) const { return tree.position(i); }
+  /// A unit vector, of either sign.
+  Eigen::Vector3f normal(std::size_t i) const { return shapes.vector(detail::kNormalField, i); }
+  /// GICP's covariance, which has no unit: up to 1 within the surface, and a small ε across it.
+  Eigen::Matrix3f covariance(std::size_t i) const {
+    const float* c = shapes[i] + detail::kCovarianceField;
+    return (Eigen::Matrix3f() << c[0], c[1], c[2], c[1], c[3], c[4], c[2], c[4], c[5]).finished();
+  }
+  /// The number of channels.
+  std::size_t channelCount() const { return channels.height(); }
+  /// The value of channel `c` at point `i`, in the method's colour space; NaN if it has none.
+  float channel(std::size_t c, std::size_t i) const { return channels[c][i]; }
+
+  /// @cond Not part of the public interface.
+  float epsilon = detail::kEpsilon;
+  detail::Table channels;
+  detail::RecordTable shapes;  ///< See ShapeField.
+  detail::ChannelModel model;
+  detail::ChannelMatrix search_weights;  ///< Turns channels, less their mean, into the tree's first features.
+
+  const detail::Table& positions() const { return tree.positions(); }
+  /// @endcond
 };
+
+}  // namespace mcreg
+
+namespace mcreg::detail {
 
 /// Each point of some small patches, spread over the tree, with its two nearest neighbours.
 inline IndexPairs sampleNeighbors(const KdTree& tree) {
@@ -133,4 +159,32 @@ inline void writeEigenvalues(const Surface& surface, float weight, Rows out) {
   }
 }
 
+/// The channels that are useful in both surfaces.
+inline std::vector<std::size_t> sharedChannels(const Surface& source, const Surface& target) {
+  std::vector<std::size_t> shared;
+  for (std::size_t c = 0; c < std::min(source.model.size(), target.model.size()); ++c) {
+    if (source.model.useful[c] && target.model.useful[c]) shared.push_back(c);
+  }
+  return shared;
+}
+
 }  // namespace mcreg::detail
+
+namespace mcreg {
+
+/// Downsamples a cloud to `voxel`, and fits a plane to each point's `neighbors` nearest points: thesis (2.6). Positions
+/// are measured from `origin`. The result is empty if fewer than three voxels hold a point. Throws
+/// std::invalid_argument on a setting that makes no sense.
+inline Surface estimateSurface(const CloudView& cloud, double voxel, int neighbors = 20,
+                               const Eigen::Vector3d& origin = Eigen::Vector3d::Zero()) {
+  detail::requireBetween(neighbors, 3, detail::kMaxNeighbors, "the number of neighbours");
+  const detail::Downsampled points = detail::downsample(cloud, voxel, origin);
+  if (points.cloud.size() < 3) return {};
+  detail::SurfaceSettings settings;
+  settings.neighbors = neighbors;
+  Surface surface = detail::indexSurface(points, voxel, settings);
+  detail::describeShapes(surface, settings);
+  return surface;
+}
+
+}  // namespace mcreg

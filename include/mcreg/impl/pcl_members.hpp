@@ -43,8 +43,7 @@ class PclMembers : public pcl::Registration<PointSource, PointTarget, Scalar> {
   using Base::min_number_correspondences_, Base::previous_transformation_, Base::transformation_;
 
   void useBFGS() { warnOnce(__func__); }
-  void setSourceCovariances(const MatricesVectorPtr& /*of_points*/) { warnOnce(__func__); }
-  void setTargetCovariances(const MatricesVectorPtr& /*of_points*/) { warnOnce(__func__); }
+
   void setMinPointPerVoxel(unsigned int /*points*/) { warnOnce(__func__); }
   template <typename Search>
   void setNeighborhoodSearchMethod(const Search& /*method*/) {

@@ -2,9 +2,7 @@
 
 #include <mcreg/registration.h>
 #include <mcreg/impl/lazy_kd_tree.hpp>
-#include <mcreg/impl/transform_cloud.hpp>
-
-#include <pcl/conversions.h>
+#include <mcreg/impl/pcl_plugins.hpp>
 
 /// @cond
 namespace mcreg {
@@ -24,6 +22,7 @@ template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::setInputSource(const typename PointCloudSource::ConstPtr& cloud) {
   this->input_ = cloud ? cloud : typename PointCloudSource::ConstPtr(new PointCloudSource);
   this->source_cloud_updated_ = true;
+  source_covariances_.reset();
   aligner_.forgetSource();
   checkIndices();
 }
@@ -32,6 +31,7 @@ template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::setInputTarget(const typename PointCloudTarget::ConstPtr& cloud) {
   this->target_ = cloud ? cloud : typename PointCloudTarget::ConstPtr(new PointCloudTarget);
   this->target_cloud_updated_ = true;
+  target_covariances_.reset();
   aligner_.forgetTarget();
 }
 
@@ -57,6 +57,7 @@ void Registration<S, T, Scalar>::swapClouds(typename PointCloudSource::ConstPtr 
   this->target_ = std::move(target);
   this->source_cloud_updated_ = this->target_cloud_updated_ = true;
   aligner_.swap();
+  source_covariances_.swap(target_covariances_);
   std::swap(options_.source_attitude, options_.target_attitude);
   if (chosen_indices_) setIndices(pcl::IndicesPtr());
 }
@@ -116,9 +117,10 @@ Options Registration<S, T, Scalar>::getOptions() const {
 template <typename S, typename T, typename Scalar>
 void Registration<S, T, Scalar>::setOptions(const Options& options) {
   reconfigure([&](Options& own) {
-    const Method method = own.method;
-    own = options;
-    own.method = method;
+    Options changed = options;
+    changed.method = own.method;
+    changed.algorithm = own.algorithm;
+    own = std::move(changed);
   });
   this->max_iterations_ = options.max_iterations;
   this->corr_dist_threshold_ =
@@ -158,55 +160,54 @@ void Registration<S, T, Scalar>::warnOfUnusedSettings() {
   if (this->ransac_iterations_ > 0) this->warnOnce("setRANSACIterations");
   if (this->inlier_threshold_ != 0.05) this->warnOnce("setRANSACOutlierRejectionThreshold");
   if (this->transformation_estimation_) this->warnOnce("setTransformationEstimation");
-  if (this->correspondence_estimation_) this->warnOnce("setCorrespondenceEstimation");
+  if (this->correspondence_estimation_ && !detail::takesCorrespondences(options_))
+    this->warnOnce("setCorrespondenceEstimation");
+  if (source_covariances_ && !detail::takesCovariances(options_)) this->warnOnce("setSourceCovariances");
+  if (target_covariances_ && !detail::takesCovariances(options_)) this->warnOnce("setTargetCovariances");
   if (detail::matchesPoints(options_)) return;
   if (getOptions().max_distance > 0) this->warnOnce("setMaxCorrespondenceDistance");
   if (!this->correspondence_rejectors_.empty()) this->warnOnce("addCorrespondenceRejector");
 }
 
+/// Lets the user's covariances, correspondence estimation, rejectors and visualization callback take part.
 template <typename S, typename T, typename Scalar>
-void Registration<S, T, Scalar>::applyRejectors(const PointCloudSource& moved) {
-  const auto blobOf = [](const auto& cloud) {
-    pcl::PCLPointCloud2::Ptr blob(new pcl::PCLPointCloud2);
-    pcl::toPCLPointCloud2(cloud, *blob);
-    return blob;
+detail::Callbacks Registration<S, T, Scalar>::callbacks(detail::PclPlugins<S, T>& plugins) {
+  detail::Callbacks callbacks;
+  // A list of the wrong length gives NaN, which the library refuses.
+  const auto covarianceIn = [](const MatricesVectorConstPtr& list, std::size_t size,
+                               std::size_t point) -> Eigen::Matrix3d {
+    return list->size() == size && point < size ? (*list)[point] : Eigen::Matrix3d::Constant(NAN);
   };
-  for (const auto& rejector : this->correspondence_rejectors_) {
-    if (this->correspondences_->empty()) return;
-    if (rejector->requiresSourcePoints()) rejector->setSourcePoints(blobOf(moved));
-    if (rejector->requiresSourceNormals()) rejector->setSourceNormals(blobOf(moved));
-    if (rejector->requiresTargetPoints()) rejector->setTargetPoints(blobOf(*this->target_));
-    if (rejector->requiresTargetNormals()) rejector->setTargetNormals(blobOf(*this->target_));
-    rejector->setInputCorrespondences(pcl::CorrespondencesConstPtr(new pcl::Correspondences(*this->correspondences_)));
-    rejector->getCorrespondences(*this->correspondences_);
+  if (source_covariances_ && !source_covariances_->empty()) {
+    callbacks.source_covariances = [this, covarianceIn](std::size_t i) {
+      return covarianceIn(source_covariances_, this->input_->size(), (*this->indices_)[i]);
+    };
   }
-}
-
-/// Lets the rejectors and the visualization callback take part, in terms of the whole source, moved as in PCL's ICP.
-template <typename S, typename T, typename Scalar>
-detail::Review Registration<S, T, Scalar>::review() {
-  if (this->correspondence_rejectors_.empty() && !this->update_visualizer_) return {};
-  return [this](const Eigen::Matrix4d& pose, std::vector<detail::Match>& matches) {
-    const auto& indices = *this->indices_;
-    PointCloudSource moved = *this->input_;
-    detail::transformCloud(pose, moved);
-    std::vector<std::uint32_t> places(moved.size());  // Of each source point among the indexed ones.
-    this->correspondences_->clear();
-    for (const detail::Match& match : matches) {
-      const std::size_t index = std::min<std::size_t>(indices[match.source], moved.size() - 1);
-      places[index] = match.source;
-      this->correspondences_->emplace_back(index, match.target, match.squared_distance);
-    }
-    applyRejectors(moved);
-    matches.clear();
+  if (target_covariances_ && !target_covariances_->empty()) {
+    callbacks.target_covariances = [this, covarianceIn](std::size_t i) {
+      return covarianceIn(target_covariances_, this->target_->size(), i);
+    };
+  }
+  if (this->correspondence_estimation_) {
+    callbacks.search = [this, &plugins](const Eigen::Matrix4d& pose, double gate, std::vector<detail::Match>& matches) {
+      plugins.estimate(*this->correspondence_estimation_, pose, gate, matches);
+    };
+  }
+  if (this->correspondence_rejectors_.empty() && !this->update_visualizer_) return callbacks;
+  callbacks.review = [this, &plugins](const Eigen::Matrix4d& pose, std::vector<detail::Match>& matches) {
+    pcl::Correspondences& kept = *this->correspondences_;
+    kept = plugins.toCorrespondences(matches);
+    for (const auto& rejector : this->correspondence_rejectors_) plugins.reject(*rejector, pose, kept);
+    matches = plugins.toMatches(kept);
+    if (!this->update_visualizer_) return;
     pcl::IndicesPtr::element_type sources, targets;
-    for (const pcl::Correspondence& kept : *this->correspondences_) {
-      matches.push_back({places.at(kept.index_query), static_cast<std::uint32_t>(kept.index_match), kept.distance});
-      sources.push_back(kept.index_query);
-      targets.push_back(kept.index_match);
+    for (const pcl::Correspondence& pair : kept) {
+      sources.push_back(pair.index_query);
+      targets.push_back(pair.index_match);
     }
-    if (this->update_visualizer_) this->update_visualizer_(moved, sources, *this->target_, targets);
+    this->update_visualizer_(plugins.movedSource(pose), sources, *this->target_, targets);
   };
+  return callbacks;
 }
 
 /// The base class has copied the indexed source points into `output`, and has not applied the guess.
@@ -225,8 +226,9 @@ void Registration<S, T, Scalar>::computeTransformation(PointCloudSource& output,
   // align() without a guess passes the identity.
   const auto start =
       guess == Matrix4::Identity() ? std::nullopt : std::optional<Eigen::Matrix4d>(guess.template cast<double>());
+  detail::PclPlugins<S, T> plugins(*this->input_, *this->indices_, this->target_);
   result_ = aligner_.align(sourceView(output, source_values), targetView(*this->target_, target_values), getOptions(),
-                           start, review());
+                           start, callbacks(plugins));
   if (!indices_valid_) {
     result_.status = Status::InvalidInput;
     result_.message = "an index lies outside the source cloud";

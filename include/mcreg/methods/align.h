@@ -19,6 +19,7 @@ inline Result align(const CloudView& source, const CloudView& target, const Opti
 /// too few points has no clusters.
 inline ColorClusters clusterByColor(const CloudView& cloud, Options options = {}) {
   options.method = Method::CCNDT;
+  options.algorithm.reset();
   return detail::adopted(detail::findClusters(cloud, options));
 }
 

@@ -7,9 +7,11 @@
 #include <functional>
 #include <memory>
 
-namespace mcreg::detail {
-
+namespace mcreg {
 struct Scan;
+}
+
+namespace mcreg::detail {
 
 /// Two voxels, each named by the index of one input point that lies in it.
 struct Match {
@@ -20,6 +22,21 @@ struct Match {
 /// Is shown the pose and the matches of each iteration, and may remove some.
 using Review = std::function<void(const Eigen::Matrix4d& pose, std::vector<Match>& matches)>;
 
+/// Is given matches that name only their source points. It fills in the target points, and removes the matches that
+/// have none within `max_distance`.
+using Search = std::function<void(const Eigen::Matrix4d& pose, double max_distance, std::vector<Match>& matches)>;
+
+/// The covariance of an input point, in the cloud's axes.
+using PointCovariances = std::function<Eigen::Matrix3d(std::size_t point)>;
+
+/// The parts of an alignment that a caller can watch or replace. Each may be empty.
+struct Callbacks {
+  Review review{};
+  Search search{};
+  PointCovariances source_covariances{};
+  PointCovariances target_covariances{};
+};
+
 /// align(), keeping each cloud's tree, covariances, clusters or cells until it is told that they are out of date.
 class Aligner {
  public:
@@ -28,8 +45,8 @@ class Aligner {
   void swap() { source_.swap(target_); }
 
   Result align(const CloudView& source, const CloudView& target, const Options& options,
-               const std::optional<Eigen::Matrix4d>& guess, const Review& review = {}) {
-    Result result = run(source, target, options, guess, review);
+               const std::optional<Eigen::Matrix4d>& guess, const Callbacks& callbacks = {}) {
+    Result result = run(source, target, options, guess, callbacks);
     adopt(result.rivals);
     return result;
   }
@@ -43,8 +60,8 @@ class Aligner {
 
  private:
   Result run(const CloudView& source, const CloudView& target, const Options& options,
-             const std::optional<Eigen::Matrix4d>& guess, const Review& review);
-  void prepare(const CloudView& source, const CloudView& target, const Options& options);
+             const std::optional<Eigen::Matrix4d>& guess, const Callbacks& callbacks);
+  void prepare(const CloudView& source, const CloudView& target, const Options& options, const Callbacks& callbacks);
 
   std::shared_ptr<const Scan> source_, target_;
   std::size_t preparations_ = 0;

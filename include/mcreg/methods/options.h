@@ -5,11 +5,14 @@
 #include <mcreg/segmentation/color_clusters.h>
 #include <mcreg/segmentation/ground.h>
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace mcreg {
+
+class Algorithm;
 
 /// The algorithms.
 enum class Method {
@@ -81,12 +84,18 @@ struct Options {
   std::optional<Attitude> source_attitude;  ///< For GSICP; unset to take it from the ground.
   std::optional<Attitude> target_attitude;  ///< Likewise.
   Reach reach = Reach::Automatic;           ///< How far from the start the search goes.
+  /// A method of your own, which replaces `method`: see <mcreg/methods/algorithm.h>.
+  std::shared_ptr<const Algorithm> algorithm{};
 };
 
 namespace detail {
 
 /// Whether the method has correspondences, which a gate or a rejector could act on.
 bool matchesPoints(const Options& options);
+
+/// Whether the user may replace its search for correspondences, and its covariances.
+bool takesCorrespondences(const Options& options);
+bool takesCovariances(const Options& options);
 
 /// Throws std::invalid_argument, naming the setting.
 void validate(const Options& options);

@@ -56,31 +56,37 @@ inline bool descend(const Cost& cost, Linearization& system, Pose& pose, const F
   return true;
 }
 
-/// The loop that every method shares: match, descend, repeat. `observe` is shown each new pose.
-inline Summary minimize(Cost& cost, const Pose& start, const Freedom& freedom, const StopCriteria& stop,
-                        const std::function<void(const Pose&)>& observe = {}) {
+}  // namespace mcreg::detail
+
+namespace mcreg {
+
+/// Minimizes a cost from `start`: update its matches, take Levenberg-Marquardt steps, and repeat. `observe` is shown
+/// each new pose.
+inline Summary minimize(Cost& cost, const Eigen::Isometry3d& start, const Freedom& freedom = {},
+                        const StopCriteria& stop = {},
+                        const std::function<void(const Eigen::Isometry3d&)>& observe = {}) {
   Summary summary;
   summary.pose = start;
-  std::vector<Pose> visited;
+  std::vector<Eigen::Isometry3d> visited;
   Linearization system;
   bool current = false;
   for (int iteration = 0; iteration < stop.max_iterations && !summary.converged; ++iteration) {
     summary.matches = cost.update(summary.pose);
-    if (summary.matches < kLeastMatches) break;
+    if (summary.matches < detail::kLeastMatches) break;
     if (!current || cost.rematches()) system = cost.linearize(summary.pose);
     const double mean_cost = system.cost / static_cast<double>(summary.matches);
     const bool levelled =
         iteration > 0 && std::abs(mean_cost - summary.costs.back()) < stop.relative_cost * std::abs(mean_cost);
     summary.costs.push_back(mean_cost);
     visited.push_back(summary.pose);
-    current = descend(cost, system, summary.pose, freedom, stop);
+    current = detail::descend(cost, system, summary.pose, freedom, stop);
     if (observe) observe(summary.pose);
     // Matching is discrete, so the poses may circle for ever: coming back to any earlier one is the end.
-    summary.converged = levelled || std::any_of(visited.begin(), visited.end(), [&](const Pose& earlier) {
-                          return isNegligible(stepBetween(earlier, summary.pose), stop);
+    summary.converged = levelled || std::any_of(visited.begin(), visited.end(), [&](const Eigen::Isometry3d& earlier) {
+                          return detail::isNegligible(detail::stepBetween(earlier, summary.pose), stop);
                         });
   }
   return summary;
 }
 
-}  // namespace mcreg::detail
+}  // namespace mcreg

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/core/shared_layout.h>
 #include <mcreg/optimizer/freedom.h>
 #include <mcreg/optimizer/steps.h>
 
@@ -13,26 +14,35 @@ inline DegreesOfFreedom both(DegreesOfFreedom a, const DegreesOfFreedom& b) {
   return a;
 }
 
+}  // namespace mcreg::detail
+
+namespace mcreg {
+
 /// The poses that an optimization may visit: SE(3), SE(2), or any part of them.
 class Freedom {
  public:
+  /// All poses.
   Freedom() = default;
 
   /// `anchor` is the point of the source that a locked translation holds still: the origin of the user's frame.
-  Freedom(const DegreesOfFreedom& mask, const Eigen::Vector3d& anchor) : mask_(mask), anchor_(anchor) {}
+  Freedom(const DegreesOfFreedom& mask, const Eigen::Vector3d& anchor = Eigen::Vector3d::Zero())
+      : mask_(mask), anchor_(anchor) {}
 
+  /// What may change.
   const DegreesOfFreedom& mask() const { return mask_; }
 
-  /// The same, less every step δ with `measures`ᵀ δ ≠ 0.
-  Freedom holding(const Steps& measures) const {
+  /// @cond Not part of the public interface.
+
+  /// The same, but without every step δ with `measures`ᵀ δ ≠ 0.
+  Freedom holding(const detail::Steps& measures) const {
     Freedom narrower = *this;
     narrower.held_ = measures;
     return narrower;
   }
 
   /// Spans the steps allowed from `pose`.
-  Steps basis(const Pose& pose) const {
-    Steps steps(6, 0);
+  detail::Steps basis(const Eigen::Isometry3d& pose) const {
+    detail::Steps steps(6, 0);
     const auto append = [&](const Eigen::Vector3d& turn, const Eigen::Vector3d& shift) {
       steps.conservativeResize(Eigen::NoChange, steps.cols() + 1);
       steps.rightCols<1>() << turn, shift;
@@ -47,11 +57,13 @@ class Freedom {
   }
 
   /// Takes a step of the basis, keeping locked translations exactly, not just to first order.
-  Pose apply(const Pose& pose, const Vector6d& step) const {
-    Pose next = stepped(pose, step);
+  Eigen::Isometry3d apply(const Eigen::Isometry3d& pose, const Vector6d& step) const {
+    Eigen::Isometry3d next = detail::stepped(pose, step);
     next.translation() += lockedPart(pose * anchor_ - next * anchor_);
     return next;
   }
+
+  /// @endcond
 
  private:
   Eigen::Vector3d lockedPart(Eigen::Vector3d vector) const {
@@ -59,8 +71,9 @@ class Freedom {
     return vector;
   }
 
-  /// One round of Gaussian elimination: spends the step that `measure` sees most on blinding it to the others.
-  static void eliminate(const Vector6d& measure, Steps& steps) {
+  /// One round of Gaussian elimination: removes the step that `measure` sees most, and makes the others invisible to
+  /// it.
+  static void eliminate(const Vector6d& measure, detail::Steps& steps) {
     Eigen::Index pivot = 0;
     for (Eigen::Index k = 1; k < steps.cols(); ++k) {
       if (std::abs(measure.dot(steps.col(k))) > std::abs(measure.dot(steps.col(pivot)))) pivot = k;
@@ -74,7 +87,7 @@ class Freedom {
 
   DegreesOfFreedom mask_;
   Eigen::Vector3d anchor_ = Eigen::Vector3d::Zero();
-  Steps held_ = Steps(6, 0);
+  detail::Steps held_ = detail::Steps(6, 0);
 };
 
-}  // namespace mcreg::detail
+}  // namespace mcreg

@@ -1,28 +1,35 @@
 #pragma once
 
 #include <mcreg/core/pose.h>
+#include <mcreg/core/shared_layout.h>
 
 #include <vector>
 
-namespace mcreg::detail {
+namespace mcreg {
 
+/// When minimize() stops.
 struct StopCriteria {
-  int max_iterations = 0;
-  int inner_steps = 1;       ///< Steps on the same matches.
-  double radius = 1;         ///< Of the source: turns an angle into a length.
-  double translation = 0;    ///< An iteration that shifts less than this ...
-  double rotation = 0;       ///< ... and turns less than this is the last.
-  double relative_cost = 0;  ///< So is one that changes the cost by less than this share.
+  int max_iterations = 50;  ///< Rounds of matching.
+  int inner_steps = 1;      ///< Steps on the same matches.
+  double radius = 1;        ///< Of the source. It turns an angle into a length.
+  double translation =
+      1e-6;  ///< An iteration that shifts less than this length, and turns less than `rotation`, is the last.
+  double rotation = 1e-6;    ///< In radians.
+  double relative_cost = 0;  ///< An iteration that changes the cost by less than this share is the last too.
 };
 
+/// What minimize() found.
 struct Summary {
-  Pose pose = Pose::Identity();
-  bool converged = false;
-  std::size_t matches = 0;
-  std::vector<double> costs;  ///< For each match, at the start of each iteration.
+  Eigen::Isometry3d pose = Eigen::Isometry3d::Identity();  ///< The last one.
+  bool converged = false;                                  ///< The pose stopped changing before the iteration cap.
+  std::size_t matches = 0;                                 ///< In the last iteration.
+  std::vector<double> costs;                               ///< The cost for each match, at the start of each iteration.
 };
 
-/// Fewer matches than degrees of freedom fix nothing.
+namespace detail {
+
+/// A pose needs at least three points.
 inline constexpr std::size_t kLeastMatches = 3;
 
-}  // namespace mcreg::detail
+}  // namespace detail
+}  // namespace mcreg

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <mcreg/core/extent.h>
 #include <mcreg/core/parallel.h>
+#include <mcreg/core/require.h>
 #include <mcreg/search/voxel_grid.h>
 
 namespace mcreg::detail {
@@ -35,12 +37,31 @@ VoxelGrid fillGrid(const Eigen::Vector3d& edge, std::size_t channel_count, std::
   return grid;
 }
 
-/// The cloud's valid points, measured from `origin`, in cubes of the given edge.
-inline VoxelGrid voxelize(const CloudView& cloud, double voxel, const Eigen::Vector3d& origin) {
-  return fillGrid(
-      Eigen::Vector3d::Constant(voxel), cloud.channels.size(), cloud.size,
-      [&](std::size_t first, std::size_t count, Rows block) { readPoints(cloud, first, count, origin, block); });
+}  // namespace mcreg::detail
+
+namespace mcreg {
+
+/// Sorts the cloud's valid points into cubes of the given edge, one of whose corners is `origin`. Choose an origin near
+/// the points, since they are measured from it in single precision. Throws std::invalid_argument unless the edge is
+/// above 0.
+inline VoxelGrid voxelize(const CloudView& cloud, double edge,
+                          const Eigen::Vector3d& origin = Eigen::Vector3d::Zero()) {
+  detail::requirePositive(edge, "the voxel size");
+  const auto read = [&](std::size_t first, std::size_t count, detail::Rows block) {
+    detail::readPoints(cloud, first, count, origin, block);
+  };
+  return detail::fillGrid(Eigen::Vector3d::Constant(edge), cloud.channels.size(), cloud.size, read);
 }
+
+/// A point for each cube of the given edge: the mean of its positions and of its channels.
+inline ChannelCloud downsample(const CloudView& cloud, double edge) {
+  const Eigen::Vector3d origin = (detail::measureExtent(cloud).center / edge).array().round() * edge;
+  return voxelize(cloud, edge, origin).means(detail::channelNames(cloud), origin);
+}
+
+}  // namespace mcreg
+
+namespace mcreg::detail {
 
 /// A point for each voxel, and for each the index of one input point that lies in it.
 struct Downsampled {

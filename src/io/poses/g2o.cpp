@@ -1,6 +1,6 @@
 #include <map>
 
-#include "core/eigenpairs.h"
+#include <mcreg/core/eigenpairs.h>
 #include "io/poses/parsers.h"
 
 namespace mcreg::io {

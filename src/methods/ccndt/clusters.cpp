@@ -1,7 +1,7 @@
 // CCNDT's clusters as users see them.
 #include <mcreg/methods/aligner.h>
 
-#include "methods/ccndt/ccndt.h"
+#include <mcreg/methods/ccndt/ccndt.h>
 
 namespace mcreg::detail {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "methods/ccndt/gaussian_pairs.h"
+#include <mcreg/methods/ccndt/kernels.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "methods/ccndt/gaussian_pairs.cpp"

@@ -2,7 +2,7 @@
 
 #include <mcreg/core/statistics.h>
 
-#include "verdict/thresholds.h"
+#include <mcreg/core/thresholds.h>
 
 namespace mcreg::detail {
 

@@ -1,4 +1,5 @@
 #include <mcreg/core/require.h>
+#include <mcreg/methods/gicp_cost.h>
 #include <mcreg/methods/merge.h>
 
 #include "pipeline/merge/adjustment.h"

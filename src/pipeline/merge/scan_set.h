@@ -2,7 +2,7 @@
 
 #include <mcreg/methods/merge.h>
 
-#include "methods/scan_pair.h"
+#include <mcreg/methods/scan_pair.h>
 #include "pipeline/merge/link.h"
 
 namespace mcreg::detail {

@@ -4,7 +4,7 @@
 #include <ceres/ceres.h>
 #include <ceres/rotation.h>
 
-#include "core/eigenpairs.h"
+#include <mcreg/core/eigenpairs.h>
 #include "slam/graph/chordal.h"
 
 namespace mcreg::slam {

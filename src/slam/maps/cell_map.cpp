@@ -3,7 +3,7 @@
 #include <mcreg/core/statistics.h>
 #include <mcreg/search/downsample.h>
 
-#include "kernels/point_pairs.h"
+#include <mcreg/optimizer/kernels.h>
 #include "slam/maps/log_odds.h"
 
 namespace mcreg::detail {

@@ -2,7 +2,7 @@
 
 #include <mcreg/optimizer/uncertainty.h>
 
-#include "optimizer/spectrum.h"
+#include <mcreg/optimizer/spectrum.h>
 #include "pipeline/pipeline.h"
 #include "slam/surfels/surfel_search.h"
 #include "slam/thresholds.h"

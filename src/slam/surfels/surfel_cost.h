@@ -2,7 +2,7 @@
 
 #include <mcreg/optimizer/cost.h>
 
-#include "kernels/point_pairs.h"
+#include <mcreg/optimizer/kernels.h>
 #include "slam/surfels/surfel_map.h"
 
 namespace mcreg::detail {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "optimizer/motion_sum.h"
-#include "optimizer/spectrum.h"
+#include <mcreg/optimizer/motion_sum.h>
+#include <mcreg/optimizer/spectrum.h>
 #include "slam/thresholds.h"
 
 namespace mcreg::detail {

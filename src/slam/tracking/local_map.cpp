@@ -16,7 +16,7 @@ double surfelVoxel(const View& view) { return view.voxel() * (view.extent().flat
 MapKind MapKind::of(View& view, std::size_t size) {
   const bool curves = view.scan()->planar;
   // Curves in any other plane than the horizontal one are left to the method, which finds that plane.
-  return {size, size > 0 && algorithmOf(view.options()).traits().tracks_surfels && (view.extent().flat || !curves),
+  return {size, size > 0 && algorithmOf(view.options()).traits().has_voxel_map && (view.extent().flat || !curves),
           curves && view.extent().flat};
 }
 

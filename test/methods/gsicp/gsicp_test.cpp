@@ -1,4 +1,4 @@
-#include "methods/gsicp/cells.h"
+#include <mcreg/methods/gsicp/cells.h>
 #include "support/aligning.h"
 
 namespace mcreg::test {
@@ -58,10 +58,9 @@ std::pair<int, int> countMismatches(const CellOptions& cells) {
   const auto prepare = [&](const ChannelCloud& cloud) {
     return detail::prepareScan(cloud, detail::measureExtent(cloud), 1, options);
   };
-  const detail::Scan source = prepare(streetPair().source), target = prepare(streetPair().target);
+  const Scan source = prepare(streetPair().source), target = prepare(streetPair().target);
   std::pair<int, int> counts;
-  const auto count = [&](const detail::Surface& a, const detail::Surface& b, const Pose& /*pose*/,
-                         detail::Matches& matches) {
+  const auto count = [&](const Surface& a, const Surface& b, const Pose& /*pose*/, detail::Matches& matches) {
     counts = {0, 0};
     for (std::size_t i = 0; i < a.size(); ++i) {
       const std::int32_t j = matches.indices[i];
@@ -75,7 +74,7 @@ std::pair<int, int> countMismatches(const CellOptions& cells) {
   };
   detail::algorithmOf(options).solve(
       {source, target, options, {DegreesOfFreedom::planar(), Eigen::Vector3d::Zero()}, {count, {}}}, Pose::Identity(),
-      detail::Start::Far);
+      Start::CoarseToFine);
   return counts;
 }
 
