@@ -17,7 +17,7 @@ endif()
 configure_file(${PROJECT_SOURCE_DIR}/cmake/version.h.in ${PROJECT_BINARY_DIR}/include/mcreg/version.h)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp kernels/*.cpp segmentation/*.cpp
-     methods/*.cpp verdict/*.cpp starts/*.cpp pipeline/*.cpp)
+     methods/*.cpp engine/*.cpp)
 mcreg_add_library(core ${sources})
 foreach(source ${sources}) # Highway includes a kernel's file again for each instruction set, so it stays on its own.
   file(STRINGS ${source} kernel REGEX "^#define HWY_TARGET_INCLUDE")

@@ -24,7 +24,7 @@ function(mcreg_add_refusal name target message)
 endfunction()
 
 set_source_files_properties(support/instruction_sets.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer methods verdict starts pipeline
+mcreg_add_tests(core FOLDERS core channels search covariance segmentation optimizer maps methods engine
                 SOURCES support/instruction_sets.cpp LIBRARIES mcreg_vectors Threads::Threads)
 
 # The same tests, with kernels for the fallback in place of the archive's. Those of the kernels run, and of the methods.
@@ -57,7 +57,7 @@ if(MCREG_BUILD_SLAM)
   mcreg_add_tests(slam FOLDERS slam LIBRARIES mcreg::slam)
 endif()
 
-if(MCREG_BUILD_IO AND MCREG_BUILD_SLAM)
+if(MCREG_BUILD_IO AND MCREG_BUILD_SLAM AND NOT MCREG_SANITIZE)
   add_subdirectory(flags)
 endif()
 

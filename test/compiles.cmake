@@ -62,9 +62,10 @@ if(MCREG_BUILD_EXAMPLES)
   set_tests_properties(example.custom_method PROPERTIES FIXTURES_REQUIRED scenes)
 endif()
 
-# What was written against release 1.0 still builds and runs.
+# What was written against the releases still builds and runs. The second has the first's examples.
 set(release ${CMAKE_CURRENT_SOURCE_DIR}/release/1.0)
 mcreg_add_docs_test(released_docs ${release}/docs.md)
+mcreg_add_docs_test(second_released_docs ${release}/../1.1/docs.md)
 foreach(name mcgicp color_gicp ccndt gsicp slam)
   mcreg_add_executable(released_example_${name} ${release}/examples/${name}.cpp)
   target_compile_options(released_example_${name} PRIVATE -O0)
@@ -78,7 +79,7 @@ mcreg_add_example_tests(released_example)
 
 # The target `headers` compiles each public header alone: those that were released, and those that declare something
 # outside `detail` today.
-file(STRINGS ${release}/headers.txt public_headers)
+file(STRINGS ${release}/../1.1/headers.txt public_headers)
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.h)
 foreach(header ${headers})
   file(STRINGS ${PROJECT_SOURCE_DIR}/include/${header} public REGEX "^namespace mcreg(::io|::slam)? {")

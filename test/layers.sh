@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Fails if a file includes a folder above its own, goes round the pipeline's front door, or asks which method is running.
+# Fails if a file includes a folder above its own, or asks which method is running.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
-layers=(core channels search covariance segmentation optimizer kernels methods verdict starts pipeline slam io impl cli)
+layers=(core channels search covariance segmentation optimizer kernels maps methods engine slam io impl cli)
 status=0
 
 refuse() { # A pattern for the included path, then arguments for grep.
@@ -21,12 +21,14 @@ for index in "${!layers[@]}"; do
   esac
 done
 
-refuse '(methods/|verdict/|starts/)' src/{slam,io,cli}
-if grep -rnE '^#include "pipeline/' src/{slam,io,cli} | grep -v 'pipeline/pipeline\.h'; then status=1; fi
-for folder in src/methods/*/; do
-  refuse "${folder#src/}" src include --exclude-dir="$(basename "$folder")" --exclude=table.cpp
+refuse engine/proposers/ src/engine/verdict
+refuse 'engine/(verdict|proposers)/' src/{io,cli}
+for folder in include/mcreg/methods/*/; do
+  refuse "${folder#include/}" src include --exclude-dir="$(basename "$folder")" --exclude=table.cpp
 done
-if grep -rnE '[=!]= *(Method|Preset)::' src include --exclude=method.h; then status=1; fi
+# One engine: nothing outside it gathers evidence or decides.
+if grep -rnE '\b(decide|gatherEvidence)\(' src include --exclude-dir=engine --include='*.cpp' --include='*.hpp'; then status=1; fi
+if grep -rnE '[=!]= *(Method|Preset)::' src include --exclude=algorithm.h; then status=1; fi
 
 [ $status -eq 0 ] && echo "Every include points downward." || echo "The lines above break the layers; see docs/architecture.md."
 exit $status

@@ -160,9 +160,9 @@ class Registration : public detail::PclMembers<PointSource, PointTarget, Scalar>
   /// @cond Not part of the public interface.
   Registration(Method method, const char* name);
 
-  /// Changes the options, if they stay valid. What was computed from the clouds is kept ...
+  /// Changes the options, if they stay valid. What was computed from the clouds is kept.
   void configure(const std::function<void(Options&)>& change);
-  /// ... or not.
+  /// The same, but the clouds are prepared anew.
   void reconfigure(const std::function<void(Options&)>& change);
 
   /// The channels to align by; `values` may own them.

@@ -6,8 +6,8 @@
 #include <mcreg/methods/align.h>
 #include <mcreg/methods/aligner.h>
 
+#include "engine/pairs.h"
 #include "io/text/text.h"
-#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {

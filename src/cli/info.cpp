@@ -7,8 +7,8 @@
 #include "cli/commands.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"
+#include "engine/pairs.h"
 #include "io/clouds/formats.h"
-#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 namespace {

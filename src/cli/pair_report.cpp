@@ -4,7 +4,7 @@
 #include <mcreg/search/kd_tree.h>
 
 #include "cli/terminal.h"
-#include "pipeline/pipeline.h"
+#include "engine/pairs.h"
 
 namespace mcreg::cli {
 namespace {

@@ -4,7 +4,6 @@
 #include <mcreg/core/extent.h>
 #include <mcreg/search/downsample.h>
 #include <mcreg/version.h>
-
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>
 

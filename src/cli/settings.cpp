@@ -2,8 +2,8 @@
 
 #include <mcreg/channels/color.h>
 
+#include "engine/pairs.h"
 #include "io/clouds/formats.h"
-#include "pipeline/pipeline.h"
 
 namespace mcreg::cli {
 

@@ -1,7 +1,7 @@
 // Descriptors of the patch around each point, one point in each lane. None changes with a rotation.
 #include "kernels/targets.h"
 
-#include "kernels/features.h"
+#include <mcreg/search/feature_kernels.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/descriptors.cpp"

@@ -1,7 +1,7 @@
 // Matches between descriptors, and the graph of those that can be right together.
 #include "kernels/targets.h"
 
-#include "kernels/features.h"
+#include <mcreg/search/feature_kernels.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/matches.cpp"

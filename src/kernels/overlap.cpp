@@ -1,6 +1,7 @@
 // How two surfaces agree at matched points, and along which motions.
 #include "kernels/targets.h"
 
+#include <mcreg/core/thresholds.h>
 #include <mcreg/covariance/kernels.h>
 
 #include "kernels/overlap.h"
@@ -14,11 +15,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace mcreg::detail::kernels::HWY_NAMESPACE {
-
-// In voxels.
-constexpr float kOverlap = 1.5;    // A point this near to the other cloud lies on it.
-constexpr float kExactFit = 0.2F;  // The σ of the gap between two samples of one surface, beside its roughness, ...
-constexpr float kLooseFit = 0.7F;  // ... and between two that a sensor's distortion has bent apart.
 
 /// (a bᵀ + b aᵀ) / 2.
 HWY_INLINE Sym3 symmetric(const Vec3& a, const Vec3& b) { return all(0.5F) * (outer(a, b) + outer(b, a)); }
@@ -60,7 +56,7 @@ HWY_INLINE Texture compareChannels(const OverlapTask& task, const OverlapPairs& 
 
 void comparePairs(const OverlapTask& task, const OverlapPairs& pairs, Rows found, PlainSums* forms) {
   NormalEquations sums[kForms];
-  const Floats reach = all(kOverlap * kOverlap * task.voxel * task.voxel);
+  const Floats reach = all(kOnSurface * kOnSurface * task.voxel * task.voxel);
   for (std::size_t i = 0; i < pairs.count; i += kWidth) {
     const Packet own(task.source, pairs.source + i), theirs(task.target, pairs.target + i);
     const Vec3 lever = rotate(task.pose, own.quad(kPositionField).vector);

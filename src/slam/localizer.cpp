@@ -57,7 +57,7 @@ class Localizer::State {
     const Matrix6d turn = axesChange(odometry_.linear().transpose());
     const Pose step = odometry_.inverse() * odometry;
     const double drift = kDriftRate * viewChange(step, tracker_.view()->extent());
-    return {step, turn * (tracker_.stepCovariance() + tracker_.doubt()) * turn.transpose() +
+    return {step, turn * (tracker_.stepCovariance() + tracker_.extraCovariance()) * turn.transpose() +
                       isotropic(drift / tracker_.radius(), drift)};
   }
 
@@ -65,9 +65,10 @@ class Localizer::State {
     LocalMap* map = mapAround(pose_->pose);
     if (map == nullptr) return false;
     const UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
-    const Registration found = map->locate(*tracker_.view(), {expected, {}, tracker_.usualFit()});
+    const detail::Estimate located = map->locate(*tracker_.view(), priorAt(expected), tracker_.usualScore());
+    const Result& found = located.result;
     if (found.status != Status::Ok && found.status != Status::Degenerate) return false;
-    UncertainPose measured = found.measured;
+    UncertainPose measured{located.pose(), located.fit_covariance};
     if (found.status == Status::Degenerate) {
       const Fusion fusion = fuse(measured.covariance, expected.covariance, stepBetween(measured.pose, expected.pose),
                                  Freedom().basis(measured.pose));
@@ -88,20 +89,21 @@ class Localizer::State {
 
   /// The last keyframes and this scan in the whole map, and then this scan alone where they fit.
   bool search(Estimate& estimate) {
-    View& view = *tracker_.view();
-    std::vector<PlacedView> views;
+    LazyScan& view = *tracker_.view();
+    std::vector<Keyframe> views;
     for (const auto& [keyframe, pose] : tracker_.window()->keyframes()) {
       if (keyframe.get() != &view) views.push_back({keyframe, odometry_.inverse() * pose});
     }
     views.push_back({tracker_.view(), Pose::Identity()});
-    const std::shared_ptr<View> place = mergedPlace(views, view.voxel());
+    const std::shared_ptr<LazyScan> place = mergedPlace(views, view.voxel());
     if (!whole_ || whole_->voxel() != view.voxel())
       whole_.emplace(withExactChannels(map_, place->options().channels.names), nullptr, extent_, place->options());
     const std::optional<Pose> pose =
         searchAnywhere(*place, *whole_, pose_ ? pose_->pose : Eigen::Translation3d(tracker_.origin()) * odometry_);
     LocalMap* map = pose ? mapAround(*pose) : nullptr;
-    const auto measured =
-        map != nullptr ? verify(*map, view, part_pose_.inverse() * *pose, 0, tracker_.usualFit()) : std::nullopt;
+    const auto measured = map != nullptr
+                              ? locateRevisit(*map, view, part_pose_.inverse() * *pose, 0, tracker_.usualScore())
+                              : std::nullopt;
     if (!measured) return false;
     pose_ = compose({part_pose_, Matrix6d::Zero()}, *measured);
     estimate.status = Status::Ok;
@@ -111,7 +113,7 @@ class Localizer::State {
 
   /// The part of the map that a sensor at `pose` may see, as if it were one scan from there. Null if that is empty.
   LocalMap* mapAround(const Pose& pose) {
-    const View& view = *tracker_.view();
+    const LazyScan& view = *tracker_.view();
     const double reach = view.extent().center.norm() + 3 * tracker_.radius();
     if (part_ && (part_pose_.translation() - pose.translation()).norm() < reach / 6 && part_voxel_ == view.voxel())
       return &*part_;
@@ -128,21 +130,21 @@ class Localizer::State {
     for (std::size_t i = 0; i < near.size(); ++i) points->setPosition(i, from_map * map_.position(near[i]));
     part_pose_ = pose;
     part_voxel_ = view.voxel();
-    const auto part = std::make_shared<View>(withExactChannels(*points, channelNames(view.cloud())), points,
-                                             view.extent(), view.options());
-    return &part_.emplace(PlacedView{part, Pose::Identity()}, tracker_.mapKind());
+    const auto part = std::make_shared<LazyScan>(withExactChannels(*points, channelNames(view.cloud())), points,
+                                                 view.extent(), view.options());
+    return &part_.emplace(Keyframe{part, Pose::Identity()}, tracker_.mapKind());
   }
 
   Tracker tracker_;
   Extent extent_;
   ChannelCloud map_;
-  std::optional<View> whole_;  ///< For searches.
+  std::optional<LazyScan> whole_;  ///< For searches.
   std::optional<LocalMap> part_;
   Pose part_pose_ = Pose::Identity();
   double part_voxel_ = 0;
 
-  std::optional<UncertainPose> pose_;  ///< Of the last scan in the map, ...
-  Pose odometry_ = Pose::Identity();   ///< ... and by odometry.
+  std::optional<UncertainPose> pose_;  ///< Of the last scan in the map.
+  Pose odometry_ = Pose::Identity();   ///< Of the last scan, by odometry.
   int wait_ = 0, pause_ = 1;           ///< Scans until the next search, and from there to the one after.
 };
 

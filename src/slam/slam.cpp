@@ -95,20 +95,20 @@ class Slam::Mapper {
 
   /// Carries the scan's pose from its anchor by odometry, whose errors add up at each keyframe of the local map.
   void follow(const Pose& odometry, bool local_keyframe) {
-    const Matrix6d turn = axesChange(carried_odometry_.linear().transpose());
-    const Matrix6d covariance = tracker_.stepCovariance() + tracker_.doubt();
-    offset_ = compose(carried_, {carried_odometry_.inverse() * odometry, turn * covariance * turn.transpose()});
-    if (local_keyframe || !tracker_.doubt().isZero(0)) {
-      carried_ = offset_;
-      carried_odometry_ = odometry;
+    const Matrix6d turn = axesChange(reference_odometry_.linear().transpose());
+    const Matrix6d covariance = tracker_.stepCovariance() + tracker_.extraCovariance();
+    offset_ = compose(reference_, {reference_odometry_.inverse() * odometry, turn * covariance * turn.transpose()});
+    if (local_keyframe || !tracker_.extraCovariance().isZero(0)) {
+      reference_ = offset_;
+      reference_odometry_ = odometry;
     }
   }
 
   void anchorAt(std::size_t vertex, const UncertainPose& offset, const Pose& odometry) {
-    mileage_ += way();
+    distance_travelled_ += way();
     anchor_ = vertex;
-    offset_ = carried_ = offset;
-    carried_odometry_ = odometry;
+    offset_ = reference_ = offset;
+    reference_odometry_ = odometry;
     refused_.reset();
   }
 
@@ -120,8 +120,9 @@ class Slam::Mapper {
     if (near.index == anchor_ || near.index == refused_ || near.distance >= rule_.minDistance()) return false;
     refused_ = near.index;
     const Pose guess = graph_.pose(near.index).inverse() * pose();
-    const std::optional<UncertainPose> measured = closer_.measure(
-        *tracker_.view(), near.index, std::max(near.index + 1, closer_.endOfOld(mileage_ + way())), guess, 0);
+    const std::optional<UncertainPose> measured =
+        closer_.measure(*tracker_.view(), near.index,
+                        std::max(near.index + 1, closer_.endOfOld(distance_travelled_ + way())), guess, 0);
     const double bend = measured ? viewChange(guess.inverse() * measured->pose, extent()) : HUGE_VAL;
     if (bend > 2 * voxel) return false;
     const bool joins = !graph_.areJoined(anchor_, near.index);
@@ -133,9 +134,9 @@ class Slam::Mapper {
 
   void addKeyframe(const Pose& odometry) {
     const bool first = graph_.size() == 0;
-    View& view = *tracker_.view();
+    LazyScan& view = *tracker_.view();
     const std::size_t vertex = graph_.addVertex(static_cast<int>(placements_.size()), view,
-                                                first ? Pose::Identity() : pose(), mileage_ + way());
+                                                first ? Pose::Identity() : pose(), distance_travelled_ + way());
     terrains_.push_back(drivability_ && !tracker_.mapKind().planar
                             ? surveyTerrain(view.cloud(), extent(), tracker_.options().ground, tracker_.attitude())
                             : std::nullopt);
@@ -166,13 +167,13 @@ class Slam::Mapper {
   KeyframeRule rule_;
   LoopCloser closer_;
   std::vector<std::optional<Terrain>> terrains_;
-  std::shared_ptr<View> first_;  ///< Until the second scan has told how to deskew it.
+  std::shared_ptr<LazyScan> first_;  ///< Until the second scan has told how to deskew it.
 
-  double mileage_ = 0;                        ///< The way to the anchor.
-  std::size_t anchor_ = 0;                    ///< The keyframe that the present scan hangs on, ...
-  UncertainPose offset_;                      ///< ... and its pose from there.
-  UncertainPose carried_;                     ///< The same for the last scan that odometry is measured from, ...
-  Pose carried_odometry_ = Pose::Identity();  ///< ... and that scan's pose by odometry.
+  double distance_travelled_ = 0;  ///< The way to the anchor.
+  std::size_t anchor_ = 0;         ///< The keyframe that the present scan's pose is measured from.
+  UncertainPose offset_;           ///< The present scan's pose in the anchor's frame.
+  UncertainPose reference_;        ///< The same for the scan that odometry's present error is measured from.
+  Pose reference_odometry_ = Pose::Identity();  ///< That scan's pose by odometry.
   Pose last_odometry_ = Pose::Identity();
   std::optional<std::size_t> refused_;                    ///< A keyframe that could not be made the anchor.
   std::vector<std::pair<std::size_t, Pose>> placements_;  ///< Each scan's anchor and offset.

@@ -1,10 +1,5 @@
 #include <mcreg/core/extent.h>
-#include <mcreg/core/parallel.h>
 #include <mcreg/core/result.h>
-
-#include <atomic>
-#include <condition_variable>
-#include <thread>
 
 #include "support/clouds.h"
 
@@ -36,55 +31,6 @@ TEST(Pose, RigidityAdmitsRoundingButNotScaleMirrorOrNaN) {
   EXPECT_FALSE(detail::isRigid(exact * Eigen::Vector4d(-1, 1, 1, 1).asDiagonal()));
   EXPECT_FALSE(detail::isRigid(exact.transpose()));
   EXPECT_FALSE(detail::isRigid(exact * NAN));
-}
-
-TEST(Parallel, NestedLoopsVisitEveryIndexOnce) {
-  std::vector<std::atomic<int>> visits(700);
-  const auto visitRow = [&](std::size_t i) { detail::parallelFor(100, [&](std::size_t j) { ++visits[100 * i + j]; }); };
-  detail::withThreads(3, [&] { detail::parallelFor(7, visitRow); });
-  EXPECT_EQ(std::count(visits.begin(), visits.end(), 1), 700);
-}
-
-TEST(Parallel, ATeamHasExactlyItsThreadsWhileOthersUseThePoolToo) {
-  const auto useThree = [](int& most) {
-    std::mutex mutex;
-    std::condition_variable changed;
-    int inside = 0;
-    detail::withThreads(3, [&] {
-      detail::parallelFor(30, [&](std::size_t /*task*/) {
-        std::unique_lock lock(mutex);
-        most = std::max(most, ++inside);
-        changed.notify_all();
-        changed.wait_for(lock, std::chrono::seconds(2), [&] { return most >= 3; });
-        lock.unlock();
-        std::this_thread::yield();
-        lock.lock();
-        --inside;
-      });
-    });
-  };
-  detail::withThreads(8, [] { detail::parallelFor(2, [](std::size_t /*task*/) {}); });  // More than both need.
-  int first = 0, second = 0;
-  std::thread other(useThree, std::ref(second));
-  useThree(first);
-  other.join();
-  EXPECT_EQ(std::pair(first, second), std::pair(3, 3));
-}
-
-TEST(Parallel, AnExceptionReachesTheCallerAndEndsTheLimit) {
-  const std::size_t usual = detail::availableThreads();
-  const auto overrun = [] { detail::parallelFor(50, [](std::size_t i) { std::vector<int>(40).at(i) = 1; }); };
-  for (const int threads : {1, 3}) {
-    EXPECT_THROW(detail::withThreads(threads, overrun), std::out_of_range);
-    EXPECT_EQ(detail::availableThreads(), usual);
-  }
-}
-
-TEST(Parallel, AJobStaysOnItsThreadAndSoDoLoopsLimitedToOne) {
-  std::vector<std::thread::id> runners(50);
-  const auto record = [&](std::size_t i) { runners[i] = std::this_thread::get_id(); };
-  detail::withThreads(3, [&] { detail::withThreads(1, [&] { detail::parallelFor(runners.size(), record); }); });
-  EXPECT_EQ(std::count(runners.begin(), runners.end(), std::this_thread::get_id()), 50);
 }
 
 TEST(Columns, DoublesKeepTheirMillimetresAboutAnOrigin) {

@@ -1,6 +1,7 @@
 #include <mcreg/methods/ccndt/ndt_cost.h>
 #include <mcreg/methods/gicp_cost.h>
 #include <mcreg/methods/scan.h>
+
 #include "support/clouds.h"
 #include "support/instruction_sets.h"
 #include "support/surfaces.h"

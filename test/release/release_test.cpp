@@ -1,4 +1,4 @@
-// What release 1.0 promised: its flags, its JSON keys, and the files that it wrote, all of simulated scans.
+// What the releases promised: their flags, their JSON keys, and the files that they wrote, all of simulated scans.
 #include <mcreg/io/maps.h>
 
 #include "cli/command.h"
@@ -10,9 +10,11 @@ using nlohmann::json;
 
 class Release : public Command {
  protected:
-  static fs::path stored(const std::string& name) { return fs::path(MCREG_RELEASE) / "files" / name; }
-  static std::string quoted(const std::string& name) { return " '" + stored(name).string() + "'"; }
+  fs::path stored(const std::string& name) const { return fs::path(MCREG_RELEASES) / release_ / "files" / name; }
+  std::string quoted(const std::string& name) const { return " '" + stored(name).string() + "'"; }
   json storedJson(const std::string& name) const { return json::parse(read(stored(name))); }
+
+  std::string release_ = "1.0";
 };
 
 /// Every key of `then` is in `now`, with the same kind of value.
@@ -26,7 +28,7 @@ void expectKeysStand(const json& then, const json& now) {
 }
 
 TEST_F(Release, EveryFlagIsStillTaken) {
-  std::ifstream list(MCREG_RELEASE "/flags.txt");
+  std::istringstream list(read(MCREG_RELEASES "/1.0/flags.txt") + read(MCREG_RELEASES "/1.1/flags.txt"));
   int count = 0;
   for (std::string line; std::getline(list, line); ++count) {
     std::istringstream words(line);
@@ -35,7 +37,7 @@ TEST_F(Release, EveryFlagIsStillTaken) {
     const Outcome outcome = run(command.append(" " + flag).append(value.empty() ? "" : " 1").append(" --help"));
     EXPECT_EQ(outcome.code, 0) << line << ": " << outcome.errors;
   }
-  EXPECT_EQ(count, 108);
+  EXPECT_EQ(count, 108 + 149);
 }
 
 TEST_F(Release, EveryNamedValueIsStillTaken) {
@@ -105,6 +107,45 @@ TEST_F(Release, TheSameDrivabilityMapGivesTheSameFiles) {
   const std::vector<io::Output> outputs = io::encodeDrivability("drivability", map);
   ASSERT_EQ(outputs.size(), 2U);
   for (const io::Output& output : outputs) EXPECT_TRUE(output.contents == read(stored(output.path))) << output.path;
+}
+
+class SecondRelease : public Release {
+ protected:
+  SecondRelease() { release_ = "1.1"; }
+};
+
+TEST_F(SecondRelease, EveryJsonKeyNamedValueAndColumnStands) {
+  save(streetPair());
+  saveDrive(3);
+  const std::pair<const char*, const char*> commands[] = {{"align.json", "align a.pcd b.pcd --reach near"},
+                                                          {"compare.json", "compare a.pcd b.pcd --reach anywhere"},
+                                                          {"info.json", "info a.pcd"},
+                                                          {"odometry.json", "odometry drive --out run"},
+                                                          {"slam.json", "slam drive --out run"}};
+  for (const auto& [file, line] : commands)
+    expectKeysStand(storedJson(file), run(std::string(line) + " --json").json());
+
+  run("merge a.pcd b.pcd --out merged");
+  const std::string table = read(stored("scans.csv")), columns = table.substr(0, table.find('\n'));
+  EXPECT_THAT(read("run/scans.csv"), testing::StartsWith(columns));
+  EXPECT_THAT(read("merged/scans.csv"), testing::StartsWith(columns));
+}
+
+TEST_F(SecondRelease, ItsLasAndItsSensorCommentOpenWhole) {
+  // Both are the first release's aligned.ply, moved to the pose in motion.txt.
+  const io::CloudFile original = io::readCloud(MCREG_RELEASES "/1.0/files/aligned.ply");
+  const Pose motion(io::readPose(stored("motion.txt")));
+  for (const char* name : {"moved.las", "moved.pcd"}) {
+    const io::CloudFile file = io::readCloud(stored(name));
+    ASSERT_EQ(file.size(), original.size()) << name;
+    const CloudView then = original.view(), now = file.view();
+    for (std::size_t i = 0; i < file.size(); ++i) {
+      ASSERT_LT((detail::positionAt(now, i) - motion * detail::positionAt(then, i)).norm(), 0.002) << name;
+      ASSERT_NEAR(detail::valueAt(detail::findChannel(now, "red")->column, i),
+                  detail::valueAt(then.channels.at(0).column, i), 1e-6);
+    }
+  }
+  EXPECT_LT((io::readCloud(stored("moved.pcd")).view().sensor - motion * original.view().sensor).norm(), 1e-4);
 }
 
 }  // namespace

@@ -25,7 +25,7 @@ TEST_P(FrontEnd, OdometryFollowsAStreetScanToScanAndScanToMap) {
 }
 
 TEST_P(FrontEnd, ClosingALoopLowersTheErrorOfDriftingOdometry) {
-  // Surfels of the usual life would span this block, and close the loop by themselves.
+  // Cells of the usual life would span this block, and close the loop by themselves.
   const slam::SlamOptions options = with(GetParam(), GetParam() == Method::MCGICP ? 1 : 6);
   slam::Odometry odometry(options.odometry);
   slam::Slam slam(options);

@@ -18,7 +18,7 @@ constexpr T square(T x) {
 /// Moves the values for which `test` holds to the front, and returns their end. Which those are is as good as random,
 /// so it takes no branch: three times as fast as std::nth_element's partition on a few hundred residuals.
 template <typename T, typename Test>
-T* partitionBlindly(T* first, T* last, const Test& test) {
+T* partitionWithoutBranches(T* first, T* last, const Test& test) {
   for (T* next = first; next != last; ++next) {
     const T value = *next;
     *next = *first;
@@ -36,7 +36,7 @@ T quantile(std::vector<T>& values, double fraction) {
   T *first = values.data(), *last = first + values.size(), *const wanted = first + rank;
   for (int round = 0; round < 24 && last - first > 8; ++round) {
     const T a = *first, b = first[(last - first) / 2], pivot = std::clamp(last[-1], std::min(a, b), std::max(a, b));
-    T* const split = partitionBlindly(first, last, [pivot](T value) { return value < pivot; });
+    T* const split = partitionWithoutBranches(first, last, [pivot](T value) { return value < pivot; });
     if (split == first) break;  // Many are equal.
     (wanted < split ? last : first) = split;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/core/channel_cloud.h>
+#include <mcreg/maps/incremental_map.h>
 #include <mcreg/methods/pyramid.h>
 #include <mcreg/methods/scan_pair.h>
 
@@ -25,7 +26,7 @@ struct MethodTraits {
   bool uses_covariances = false;  ///< Its cost is GICP's, on the covariances of its finest level.
   bool planar = false;            ///< It solves for x, y and yaw, between frames that it has levelled.
   bool merges_maps = true;        ///< Several scans make a better target than the last one alone.
-  bool has_voxel_map = false;     ///< Odometry can align to a VoxelMap of its cells.
+
   /// @endcond
 };
 
@@ -85,6 +86,9 @@ class Algorithm {
     return detail::prepareScan(detail::withChannels(points, options.channels.names), parts.last.extent, options.voxel,
                                options);
   }
+
+  /// An empty VoxelMap of the method's cells. Null if it has none; odometry then aligns to the merged keyframes.
+  virtual std::unique_ptr<detail::IncrementalMap> makeMap(double /*voxel*/, bool /*planar*/) const { return nullptr; }
 
   /// x, y and z, in rows, of what a global map should hold of a scan, in the scan's own coordinates.
   virtual detail::Table mapPoints(const Scan& scan) const { return scan.levels[0].positions(); }

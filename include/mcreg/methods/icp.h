@@ -39,6 +39,7 @@ class IcpAlgorithm : public Algorithm {
 
   /// @cond Not part of the public interface.
   explicit IcpAlgorithm(detail::IcpSettings settings) : settings_(std::move(settings)) {}
+  const detail::IcpSettings& settings() const { return settings_; }
   /// @endcond
 
  private:

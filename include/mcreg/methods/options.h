@@ -68,8 +68,8 @@ struct Options {
   double voxel = 0;                         ///< The finest voxel's edge.
   double max_distance = 0;                  ///< The farthest that a match may be.
   int max_iterations = 100;                 ///< Over all scales together.
-  double translation_epsilon = 0;           ///< Converged when an iteration shifts less than this length ...
-  double rotation_epsilon = 0;              ///< ... and turns less than this, in radians.
+  double translation_epsilon = 0;           ///< Converged when an iteration shifts less than this length,
+  double rotation_epsilon = 0;              ///< and turns less than this, in radians.
   double cost_epsilon = 0;                  ///< Or when it changes the cost by less than this share; 0 for never.
   int threads = 0;                          ///< 0 for OpenMP's default. The result does not depend on it.
   int neighbors = 0;                        ///< k, for each covariance; 0 for the preset's.

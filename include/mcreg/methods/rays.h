@@ -13,7 +13,8 @@ class Rays {
  public:
   Rays() = default;
 
-  /// Rays from `sensor` to points of `surface`, in its coordinates, about `spacing` apart at their ends.
+  /// Rays from `sensor` to points of `surface`, in its coordinates, about `spacing` apart at their ends. Each ray
+  /// speaks for what lies within that spacing of it.
   Rays(const Surface& surface, const Eigen::Vector3f& sensor, double spacing);
 
   bool empty() const { return directions_.size() == 0; }
@@ -24,27 +25,21 @@ class Rays {
   double selfOcclusion() const;
 
   /// For each column of `points`, a position and a normal in six rows, whether the rays beside it all go through it,
-  /// even if the sensor was up to `wander` from its place.
-  std::vector<bool> passThrough(const Table& points, double wander) const;
+  /// even if the sensor was up to `sensor_motion` from its place.
+  std::vector<bool> passThrough(const Table& points, double sensor_motion) const;
 
  private:
   /// Asks the `first` nearest ray, and those after it up to `end`.
   std::vector<bool> passThrough(const Table& points, int first, int end) const;
 
   /// Clears `hit` for the points that a sensor a little aside would have looked past, or not have had in view.
-  void allowForParallax(const Table& points, float wander, std::vector<bool>& hit) const;
+  void allowForParallax(const Table& points, float sensor_motion, std::vector<bool>& hit) const;
 
   Eigen::Vector3f sensor_ = Eigen::Vector3f::Zero();
   float spacing_ = 0;
   KdTree directions_;  ///< Unit vectors.
   Table ends_;         ///< The position and normal of the point that each ray ends on, in the tree's order.
 };
-
-// In the rays' spacing.
-inline constexpr float kRayWidth = 1;      // A ray speaks for what lies this near to it.
-inline constexpr float kClearance = 1.5F;  // It must end this far behind a surface to have gone through.
-
-inline constexpr float kMostParallax = 0.12F;  // Radians. More would leave nothing of a LiDAR's narrow view.
 
 inline Table directionsFrom(const Eigen::Vector3f& sensor, const Table& points) {
   Table directions(3, points.size());
@@ -90,26 +85,26 @@ inline std::vector<bool> Rays::passThrough(const Table& points, int first, int e
                           direction = directions.vector(0, i);
     const float miss =
         (position - sensor_).norm() * (directions_.positions().vector(0, nearest[first][i]) - direction).norm();
-    bool through = miss < kRayWidth * spacing_;
+    bool through = miss < spacing_;
     // A ray that skims a surface ends far along it, but not behind it: so the distance must hold across both planes
     // too.
     for (int k = first; k < end && through; ++k) {
       const Eigen::Vector3f beyond = ends_.vector(0, nearest[k][i]) - position;
       through = std::min({beyond.dot(direction), std::abs(beyond.dot(normal)),
-                          std::abs(beyond.dot(ends_.vector(3, nearest[k][i])))}) > kClearance * spacing_;
+                          std::abs(beyond.dot(ends_.vector(3, nearest[k][i])))}) > kOnSurface * spacing_;
     }
     hit[i] = through;
   }
   return hit;
 }
 
-inline std::vector<bool> Rays::passThrough(const Table& points, double wander) const {
+inline std::vector<bool> Rays::passThrough(const Table& points, double sensor_motion) const {
   std::vector<bool> hit = passThrough(points, 0, 4);
-  if (wander > 0) allowForParallax(points, static_cast<float>(wander), hit);
+  if (sensor_motion > 0) allowForParallax(points, static_cast<float>(sensor_motion), hit);
   return hit;
 }
 
-inline void Rays::allowForParallax(const Table& points, float wander, std::vector<bool>& hit) const {
+inline void Rays::allowForParallax(const Table& points, float sensor_motion, std::vector<bool>& hit) const {
   std::vector<std::uint32_t> suspects;
   for (std::uint32_t i = 0; i < hit.size(); ++i) {
     if (hit[i]) suspects.push_back(i);
@@ -126,15 +121,14 @@ inline void Rays::allowForParallax(const Table& points, float wander, std::vecto
                             level = direction.cross(Eigen::Vector3f::UnitZ()).normalized();
       const float parallax =
           1 / (places.vector(0, k) - sensor_).norm() - 1 / (ends_.vector(0, own[0][k]) - sensor_).norm();
-      const float angle = (side % 2 == 0 ? 1.0F : -1.0F) * std::min(kMostParallax, wander * parallax);
+      const float angle = (side % 2 == 0 ? 1.0F : -1.0F) * std::min(kMostParallax, sensor_motion * parallax);
       aside.setVector(0, k, (direction + angle * (side < 2 ? level : direction.cross(level))).normalized());
     }
     directions_.kNearest(aside.rows(), places.size(), 1, nearest.rows());
     for (std::size_t k = 0; k < places.size(); ++k) {
       const float range = (places.vector(0, k) - sensor_).norm();
       const float miss = range * (directions_.positions().vector(0, nearest[0][k]) - aside.vector(0, k)).norm();
-      if (miss > kRayWidth * spacing_ || (ends_.vector(0, nearest[0][k]) - sensor_).norm() < range)
-        hit[suspects[k]] = false;
+      if (miss > spacing_ || (ends_.vector(0, nearest[0][k]) - sensor_).norm() < range) hit[suspects[k]] = false;
     }
   }
 }

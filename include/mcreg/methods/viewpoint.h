@@ -4,8 +4,6 @@
 
 namespace mcreg::detail {
 
-inline constexpr double kMostSelfOcclusion = 0.15;  // Recorded scans have up to 0.1, and maps of many scans over 0.3.
-
 /// Range sensors work from about 0.25 to 100 m, counted in metres or in millimetres. Any other distance means that the
 /// place is the origin of an object on a turntable, or of a map.
 inline bool isWithinRange(const Extent& extent, const Eigen::Vector3d& place) {

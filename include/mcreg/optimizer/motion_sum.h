@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/core/thresholds.h>
 #include <mcreg/covariance/surface.h>
 
 namespace mcreg::detail {
@@ -26,9 +27,9 @@ struct MotionSum {
 /// How far a point's normal can be believed, from 0 to 1. Points on a line, such as one ring of a LiDAR, fix none. Nor
 /// do sparse ones: two rings that meet in a corner make a plane that is not there, and that moves with the sensor.
 inline float normalWeight(const Surface& surface, std::size_t i, float voxel) {
-  constexpr float kDenseSpan = 4;  // Square voxels: the neighbours' variance is under 2 where every voxel is filled.
   const float span = surface.shapes[i][kSpanField] / square(voxel);
-  return std::min(1.0F, surface.shapes[i][kBreadthField] / 0.1F) * square(kDenseSpan / std::max(span, kDenseSpan));
+  return std::min(1.0F, surface.shapes[i][kBreadthField] / kLeastBreadth) *
+         square(kDenseSpan / std::max(span, kDenseSpan));
 }
 
 }  // namespace mcreg::detail

@@ -8,4 +8,11 @@ namespace mcreg::detail {
 using Steps = Eigen::Matrix<double, 6, Eigen::Dynamic, 0, 6, 6>;
 using SmallMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 6, 6>;
 
+/// The covariance of these standard deviations about and along each axis.
+inline Matrix6d isotropic(double radians, double length) {
+  return (Vector6d() << Eigen::Vector3d::Constant(radians * radians), Eigen::Vector3d::Constant(length * length))
+      .finished()
+      .asDiagonal();
+}
+
 }  // namespace mcreg::detail

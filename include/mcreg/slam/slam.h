@@ -12,8 +12,8 @@ struct SlamOptions {
   double cell = 0;                        ///< The edge of the global map's cells; 0.5 m in the thesis.
   double min_distance = 0;                ///< δ_min: no keyframe is added this near another; 10 m in the thesis.
   double max_distance = 0;                ///< δ_max: one is forced this far from the last; 20 m in the thesis.
-  double map_uncertainty = 0.3;           ///< ε_n: the share of a scan's cells that must be new for a keyframe ...
-  double registration_uncertainty = 0.5;  ///< ε_o: ... while its misfit to the known ones stays below this.
+  double map_uncertainty = 0.3;           ///< ε_n: the share of a scan's cells that must be new for a keyframe.
+  double registration_uncertainty = 0.5;  ///< ε_o: the most that its misfit to the known cells may be.
   int neighbors = 3;        ///< A new keyframe is tried on this many earlier visits; 0 closes no loop by it.
   bool drivability = true;  ///< Segment each keyframe's ground. Switch it off unless z is roughly up.
 };

@@ -1,6 +1,7 @@
+#include <mcreg/core/eigenpairs.h>
+
 #include <map>
 
-#include <mcreg/core/eigenpairs.h>
 #include "io/poses/parsers.h"
 
 namespace mcreg::io {

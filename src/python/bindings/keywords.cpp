@@ -1,7 +1,7 @@
 #include "bindings/keywords.h"
 
 #include "cli/settings.h"
-#include "pipeline/pipeline.h"
+#include "engine/pairs.h"
 
 namespace mcreg::python {
 namespace {

@@ -1,9 +1,10 @@
 #include "slam/graph/chordal.h"
 
+#include <mcreg/core/groups.h>
+
 #include <Eigen/SparseCholesky>
 
 #include "core/best_rotation.h"
-#include "core/groups.h"
 
 namespace mcreg::detail {
 namespace {

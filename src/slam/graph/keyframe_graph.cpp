@@ -13,9 +13,11 @@ double driftOf(const UncertainPose& motion, const Extent& extent) {
   return kDriftRate * viewChange(motion.pose, extent) + doubt;
 }
 
-std::size_t KeyframeGraph::addVertex(int id, View& view, const Pose& pose, double mileage) {
-  vertices_.push_back(
-      {view.lightCopy(view.voxel()), graph_.planar ? view.scan()->frame : Pose::Identity(), mileage, {}});
+std::size_t KeyframeGraph::addVertex(int id, LazyScan& view, const Pose& pose, double distance_travelled) {
+  vertices_.push_back({view.lightCopy(view.voxel()),
+                       graph_.planar ? view.prepared()->frame : Pose::Identity(),
+                       distance_travelled,
+                       {}});
   graph_.vertices.push_back({id, projected(frame(0).inverse() * pose * frame(size() - 1)).matrix(), false});
   return size() - 1;
 }

@@ -2,11 +2,13 @@
 
 #include <mcreg/slam/pose_graph.h>
 
-#include "slam/thresholds.h"
+#include "engine/lazy_scan.h"
 #include "slam/tracking/motion_filter.h"
-#include "slam/tracking/view.h"
 
 namespace mcreg::detail {
+
+/// The share of its way by which odometry is expected to be off.
+inline constexpr double kDriftRate = 0.01;
 
 /// The pose graph of thesis 6.2, in terms of the sensors' own frames. For GSICP it is kept in SE(2), between the
 /// keyframes' levelled frames.
@@ -16,15 +18,15 @@ class KeyframeGraph {
 
   const slam::PoseGraph& graph() const { return graph_; }
   std::size_t size() const { return vertices_.size(); }
-  View& view(std::size_t i) const { return *vertices_[i].view; }
+  LazyScan& view(std::size_t i) const { return *vertices_[i].view; }
   /// Takes the graph's frame of a keyframe into its sensor's.
   const Pose& frame(std::size_t i) const { return vertices_[i].frame; }
   Pose pose(std::size_t i) const { return frame(0) * Pose(graph_.vertices[i].pose) * frame(i).inverse(); }
   /// The way travelled when it was taken, as viewChange() counts it.
-  double mileage(std::size_t i) const { return vertices_[i].mileage; }
+  double distanceTravelled(std::size_t i) const { return vertices_[i].distance_travelled; }
 
-  std::size_t addVertex(int id, View& view, const Pose& pose, double mileage);
-  void replaceView(std::size_t i, View& view) { vertices_[i].view = view.lightCopy(view.voxel()); }
+  std::size_t addVertex(int id, LazyScan& view, const Pose& pose, double distance_travelled);
+  void replaceView(std::size_t i, LazyScan& view) { vertices_[i].view = view.lightCopy(view.voxel()); }
 
   /// `measured` is the pose of `to` in the frame of `from`. A `closure` may be false, so it gets the robust loss.
   void addEdge(std::size_t from, std::size_t to, const UncertainPose& measured, bool closure);
@@ -44,9 +46,9 @@ class KeyframeGraph {
 
  private:
   struct Vertex {
-    std::shared_ptr<View> view;
+    std::shared_ptr<LazyScan> view;
     Pose frame;
-    double mileage;
+    double distance_travelled;
     std::vector<Neighbor> links;  ///< With each edge's error.
   };
 

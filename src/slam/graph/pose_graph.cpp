@@ -1,10 +1,9 @@
+#include <ceres/ceres.h>
+#include <ceres/rotation.h>
+#include <mcreg/core/eigenpairs.h>
 #include <mcreg/core/require.h>
 #include <mcreg/slam/pose_graph.h>
 
-#include <ceres/ceres.h>
-#include <ceres/rotation.h>
-
-#include <mcreg/core/eigenpairs.h>
 #include "slam/graph/chordal.h"
 
 namespace mcreg::slam {

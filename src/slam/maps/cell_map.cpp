@@ -1,9 +1,9 @@
 #include "slam/maps/cell_map.h"
 
 #include <mcreg/core/statistics.h>
+#include <mcreg/optimizer/kernels.h>
 #include <mcreg/search/downsample.h>
 
-#include <mcreg/optimizer/kernels.h>
 #include "slam/maps/log_odds.h"
 
 namespace mcreg::detail {

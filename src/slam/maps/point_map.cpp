@@ -3,7 +3,7 @@
 #include <mcreg/core/require.h>
 #include <mcreg/slam/point_map.h>
 
-#include "pipeline/pipeline.h"
+#include "engine/pairs.h"
 
 namespace mcreg::slam {
 

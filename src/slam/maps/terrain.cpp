@@ -10,7 +10,8 @@ namespace mcreg::detail {
 namespace {
 
 constexpr double kCell = 0.25;  // Metres.
-constexpr double kReach = 40;   // Metres: beyond it, the beams are too far apart to vouch for what lies between them.
+constexpr double kFarthestVote =
+    40;  // Metres: beyond it, the beams are too far apart to vouch for what lies between them.
 constexpr int kBearings = 720;
 
 int bearingOf(const Eigen::Vector2f& p) {
@@ -107,7 +108,7 @@ std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent
   Terrain terrain;
   terrain.frame = model.frame();
   terrain.cell = kCell * model.unit();
-  const auto reach = static_cast<float>(kReach * model.unit());
+  const auto reach = static_cast<float>(kFarthestVote * model.unit());
   // The label stands in for z, so that each cell has up to three layers. An echo from under the road is left out.
   const VoxelGrid layers =
       fillGrid({terrain.cell, terrain.cell, 1}, 0, scan.size, [&](std::size_t first, std::size_t count, Rows block) {
@@ -135,7 +136,7 @@ slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts) {
   for (const PlacedTerrain& part : parts) {
     const Pose pose = from_world * part.pose * part.terrain->frame;
     poses.push_back(Eigen::Translation2d(pose.translation().head<2>()) * Eigen::Rotation2Dd(yawOf(pose.linear())));
-    const Eigen::Vector2d reach = Eigen::Vector2d::Constant((kReach / kCell + 2) * part.terrain->cell);
+    const Eigen::Vector2d reach = Eigen::Vector2d::Constant((kFarthestVote / kCell + 2) * part.terrain->cell);
     bounds.extend(poses.back().translation() - reach).extend(poses.back().translation() + reach);
   }
   Canvas canvas(bounds, parts[0].terrain->cell);

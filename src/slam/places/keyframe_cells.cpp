@@ -23,8 +23,8 @@ Pose KeyframeCells::toMap(const Scan& scan, const Pose& pose) const {
 
 void KeyframeCells::addNewKeyframes() {
   for (std::size_t i = mapped_poses_.size(); i < graph_.size(); ++i) {
-    const std::shared_ptr<View> view = graph_.view(i).lightCopy(graph_.view(i).voxel());
-    const Scan& keyframe = *view->scan();
+    const std::shared_ptr<LazyScan> view = graph_.view(i).lightCopy(graph_.view(i).voxel());
+    const Scan& keyframe = *view->prepared();
     const Pose pose = toMap(keyframe, mapped_poses_.emplace_back(graph_.pose(i)));
     if (keyframe.status == Status::Ok)
       cells_.integrate(algorithm_.mapPoints(keyframe), pose, pose * keyframe.frame.inverse().translation());

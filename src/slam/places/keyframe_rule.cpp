@@ -37,7 +37,7 @@ bool KeyframeRule::wants(const Pose& pose, double way) {
   if (way < minDistance() || graph_.nearest(pose).distance < minDistance()) return false;
   if (!preset_.asks_cells) return true;
   // Thesis 6.1 and 6.2: when the scan brings news, and fits what is known.
-  const Scan& scan = *tracker_.view()->scan();
+  const Scan& scan = *tracker_.view()->prepared();
   if (scan.status != Status::Ok) return false;
   if (!cells_) cells_.emplace(graph_, algorithmOf(tracker_.options()), resolve(options_.cell, preset_.cell));
   const Discrepancy discrepancy = cells_->compare(scan, pose);

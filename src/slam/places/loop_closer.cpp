@@ -9,6 +9,14 @@ constexpr double kInSight = 0.7;  // Between the middles of two scans that are w
 constexpr double kPlaceSpacing = 0.5;
 constexpr double kPatience = 4;  // The way for which a closure waits for others.
 
+// Whether the graph can take a closure that the verdict has trusted.
+constexpr double kMostDrift = 25;   // Times the expected drift. A place that is farther off only looks the same.
+constexpr double kDriftSigmas = 3;  // Times the expected drift: what drift can readily explain.
+constexpr double kLeastHeadingError = 15 * kDegree;
+constexpr double kRefutingViolations = 0.06;  // On the way to the closure.
+// How many closures must agree before they bend the graph: a little, by half a radius, or by more than drift explains.
+constexpr std::size_t kVotesForSmall = 2, kVotesForLarge = 3, kVotesForUnexplained = 5;
+
 constexpr int kScansForASearch = 20;  // A search of all poses costs about as much as tracking so many.
 
 }  // namespace
@@ -17,10 +25,10 @@ bool LoopCloser::close() {
   if (neighbors_ == 0) return false;
   const std::size_t vertex = graph_.size() - 1;
   const std::vector<double> drifts = graph_.driftFrom(vertex);
-  std::size_t end = endOfOld(graph_.mileage(vertex));
+  std::size_t end = endOfOld(graph_.distanceTravelled(vertex));
   while (end < vertex && drifts[end] > 2 * kDriftRate * kLongAgo * tracker_.radius()) ++end;  // Before a doubtful step.
   const auto stale = [&](const Closure& closure) {
-    return graph_.mileage(vertex) - graph_.mileage(closure.to) > kPatience * tracker_.radius();
+    return graph_.distanceTravelled(vertex) - graph_.distanceTravelled(closure.to) > kPatience * tracker_.radius();
   };
   waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), stale), waiting_.end());
 
@@ -31,20 +39,20 @@ bool LoopCloser::close() {
   return closure && admit(*closure, end, drifts[closure->from]);
 }
 
-std::size_t LoopCloser::endOfOld(double mileage) const {
+std::size_t LoopCloser::endOfOld(double distance_travelled) const {
   std::size_t end = graph_.size();
-  while (end > 0 && mileage - graph_.mileage(end - 1) < kLongAgo * tracker_.radius()) --end;
+  while (end > 0 && distance_travelled - graph_.distanceTravelled(end - 1) < kLongAgo * tracker_.radius()) --end;
   return end;
 }
 
-std::optional<UncertainPose> LoopCloser::measure(View& view, std::size_t vertex, std::size_t end, const Pose& guess,
+std::optional<UncertainPose> LoopCloser::measure(LazyScan& view, std::size_t vertex, std::size_t end, const Pose& guess,
                                                  double drift) const {
-  const std::vector<PlacedView> views = neighborhood(graph_, vertex, end, guess * view.extent().center, view.voxel());
+  const std::vector<Keyframe> views = neighborhood(graph_, vertex, end, guess * view.extent().center, view.voxel());
   MapKind kind = tracker_.mapKind();
   kind.size = 100;
   LocalMap map(views[0], kind);
   for (std::size_t k = 1; k < views.size(); ++k) map.add(views[k]);
-  return verify(map, view, guess, drift, tracker_.usualFit());
+  return locateRevisit(map, view, guess, drift, tracker_.usualScore());
 }
 
 /// Tries the nearest keyframe of each earlier visit, until one is trusted.
@@ -64,7 +72,7 @@ std::optional<LoopCloser::Closure> LoopCloser::closeNearby(std::size_t end, cons
   std::vector<std::size_t> tried;
   for (const auto& [apart, i] : nearest) {
     const auto same_visit = [&, i = i](std::size_t other) {
-      return std::abs(graph_.mileage(i) - graph_.mileage(other)) < kLongAgo * tracker_.radius();
+      return std::abs(graph_.distanceTravelled(i) - graph_.distanceTravelled(other)) < kLongAgo * tracker_.radius();
     };
     if (static_cast<int>(tried.size()) == neighbors_) break;
     if (std::any_of(tried.begin(), tried.end(), same_visit)) continue;
@@ -92,7 +100,7 @@ std::optional<LoopCloser::Closure> LoopCloser::followWaiting(std::size_t end) co
   return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
 }
 
-std::shared_ptr<View> LoopCloser::placeOf(std::size_t vertex, std::size_t end, double voxel) const {
+std::shared_ptr<LazyScan> LoopCloser::placeOf(std::size_t vertex, std::size_t end, double voxel) const {
   return mergedPlace(neighborhood(graph_, vertex, end, graph_.view(vertex).extent().center, tracker_.view()->voxel()),
                      voxel);
 }
@@ -105,12 +113,13 @@ double LoopCloser::placeVoxel() const {
 
 std::vector<double> LoopCloser::indexPlace() {
   const std::size_t vertex = graph_.size() - 1;
-  if (!indexed_.empty() && graph_.mileage(vertex) - graph_.mileage(indexed_.back()) < kPlaceSpacing * tracker_.radius())
+  if (!indexed_.empty() &&
+      graph_.distanceTravelled(vertex) - graph_.distanceTravelled(indexed_.back()) < kPlaceSpacing * tracker_.radius())
     return {};
-  const std::shared_ptr<View> place = placeOf(vertex, vertex, placeVoxel());
-  if (place->scan()->status != Status::Ok) return {};
+  const std::shared_ptr<LazyScan> place = placeOf(vertex, vertex, placeVoxel());
+  if (place->prepared()->status != Status::Ok) return {};
   indexed_.push_back(vertex);
-  return index_.add(*place->scan());
+  return index_.add(*place->prepared());
 }
 
 std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const std::vector<double>& drifts,
@@ -121,7 +130,7 @@ std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const 
   for (std::size_t k = 0; k < scores.size() && indexed_[k] < end; ++k) {
     const std::size_t i = indexed_[k];
     const double apart = (graph_.pose(i).translation() - graph_.pose(vertex).translation()).norm();
-    // Where drift is small, the search nearby has had its say.
+    // Where the drift is small, closeNearby() has already looked.
     if (drifts[i] < radius / 10 || apart > radius + kMostDrift * drifts[i]) continue;
     if (!best || scores[k] > scores[*best]) best = k;
   }
@@ -142,18 +151,18 @@ Pose LoopCloser::implied(const Closure& closure, std::size_t vertex) const {
 bool LoopCloser::isRefutedByTheWayHere(Closure closure, std::size_t end) const {
   const double radius = tracker_.radius(), voxel = tracker_.view()->voxel();
   for (std::size_t vertex = closure.to; vertex-- > 0;) {
-    if (graph_.mileage(closure.to) - graph_.mileage(vertex) < radius / 2) continue;
+    if (graph_.distanceTravelled(closure.to) - graph_.distanceTravelled(vertex) < radius / 2) continue;
     // Beyond a doubtful step, or a long way on which nothing confirmed it, the closure says nothing.
     if (graph_.driftFrom(closure.to, 2 * voxel)[vertex] == HUGE_VAL) return false;
     const Pose pose = implied(closure, vertex);
     const std::size_t from = nearestTiedTo(closure.from, std::min(end, vertex), pose);
     const Pose guess = graph_.pose(from).inverse() * pose;
     if (from >= vertex || guess.translation().norm() > radius) return false;
-    const std::shared_ptr<View> view = graph_.view(vertex).lightCopy(voxel);
+    const std::shared_ptr<LazyScan> view = graph_.view(vertex).lightCopy(voxel);
     const auto measured = measure(*view, from, std::min(end, vertex), guess, 0);
     if (measured && distance(guess, measured->pose) < 4 * voxel) {
       closure = {from, vertex, *measured};
-    } else if (violationRatio(*view->scan(), *graph_.view(from).lightCopy(voxel)->scan(), guess) >
+    } else if (violationRatio(*view->prepared(), *graph_.view(from).lightCopy(voxel)->prepared(), guess) >
                kRefutingViolations) {
       return true;
     }
@@ -163,25 +172,31 @@ bool LoopCloser::isRefutedByTheWayHere(Closure closure, std::size_t end) const {
 
 bool LoopCloser::admit(const Closure& closure, std::size_t end, double drift) {
   const double voxel = tracker_.view()->voxel();
+  const double reach = kReach * voxel;
   const Pose pose = implied(closure, closure.to);
   const double bend = distance(graph_.pose(closure.to), pose);
-  if (bend > 3 * voxel + kMostDrift * drift) return false;
-  // The far side of a box or a hall looks like the near one turned about, and only a lost heading is that far off.
-  if (stepBetween(graph_.pose(closure.to), pose).head<3>().norm() > 15 * kDegree + 3 * drift / tracker_.radius())
+  if (bend > reach + kMostDrift * drift) return false;
+  // The far side of a box or a hall looks like the near side turned about. So refuse a turn that drift cannot explain.
+  if (stepBetween(graph_.pose(closure.to), pose).head<3>().norm() >
+      kLeastHeadingError + kDriftSigmas * drift / tracker_.radius())
     return false;
   std::vector<Closure> agreeing{closure};
-  if (bend > 3 * voxel) {
+  if (bend > reach) {
+    const bool large = bend > tracker_.radius() / 2;
     for (const Closure& other : waiting_) {
-      const double way = graph_.mileage(closure.to) - graph_.mileage(other.to);
-      if (other.to != closure.to && distance(implied(other, closure.to), pose) < 2 * voxel + 3 * kDriftRate * way)
+      const double way = graph_.distanceTravelled(closure.to) - graph_.distanceTravelled(other.to);
+      if (other.to != closure.to &&
+          distance(implied(other, closure.to), pose) < 2 * voxel + kDriftSigmas * kDriftRate * way)
         agreeing.push_back(other);
     }
-    if (agreeing.size() < (bend > 3 * voxel + 3 * drift ? 5 : bend > tracker_.radius() / 2 ? 3 : 2)) {
+    std::size_t votes = large ? kVotesForLarge : kVotesForSmall;
+    if (bend > reach + kDriftSigmas * drift) votes = kVotesForUnexplained;
+    if (agreeing.size() < votes) {
       waiting_.push_back(closure);
       return false;
     }
     waiting_.clear();
-    if (bend > tracker_.radius() / 2 && isRefutedByTheWayHere(closure, end)) return false;
+    if (large && isRefutedByTheWayHere(closure, end)) return false;
   }
   for (const Closure& accepted : agreeing) graph_.addEdge(accepted.from, accepted.to, accepted.measured, true);
   return bend > voxel;

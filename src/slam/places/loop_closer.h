@@ -20,11 +20,11 @@ class LoopCloser {
 
   /// The pose of `view` in a keyframe's frame, if it is trusted. `guess` may be off by `drift`. Only the
   /// keyframes before `end` have a say.
-  std::optional<UncertainPose> measure(View& view, std::size_t vertex, std::size_t end, const Pose& guess,
+  std::optional<UncertainPose> measure(LazyScan& view, std::size_t vertex, std::size_t end, const Pose& guess,
                                        double drift) const;
 
-  /// The keyframes before this one are so long before `mileage` that a closure with them says something new.
-  std::size_t endOfOld(double mileage) const;
+  /// The keyframes before this one are so long before `distance_travelled` that a closure with them says something new.
+  std::size_t endOfOld(double distance_travelled) const;
 
  private:
   struct Closure {
@@ -49,7 +49,7 @@ class LoopCloser {
   /// Where `closure` puts the keyframe `vertex`, which is near its end.
   Pose implied(const Closure& closure, std::size_t vertex) const;
   double distance(const Pose& a, const Pose& b) const { return viewChange(a.inverse() * b, tracker_.view()->extent()); }
-  std::shared_ptr<View> placeOf(std::size_t vertex, std::size_t end, double voxel) const;
+  std::shared_ptr<LazyScan> placeOf(std::size_t vertex, std::size_t end, double voxel) const;
 
   KeyframeGraph& graph_;
   const Tracker& tracker_;

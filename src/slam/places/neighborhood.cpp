@@ -8,8 +8,8 @@ constexpr double kFirmTie = 1.2;  // Voxels of drift.
 
 }  // namespace
 
-std::vector<PlacedView> neighborhood(const KeyframeGraph& graph, std::size_t vertex, std::size_t end,
-                                     const Eigen::Vector3d& middle, double voxel) {
+std::vector<Keyframe> neighborhood(const KeyframeGraph& graph, std::size_t vertex, std::size_t end,
+                                   const Eigen::Vector3d& middle, double voxel) {
   const std::vector<double> drifts = graph.driftFrom(vertex, kFirmTie * voxel);
   const Pose from_world = graph.pose(vertex).inverse();
   std::vector<std::pair<double, std::size_t>> nearest;
@@ -18,7 +18,7 @@ std::vector<PlacedView> neighborhood(const KeyframeGraph& graph, std::size_t ver
       nearest.emplace_back((from_world * (graph.pose(i) * graph.view(i).extent().center) - middle).norm(), i);
   }
   std::sort(nearest.begin(), nearest.end());
-  std::vector<PlacedView> views{{graph.view(vertex).lightCopy(voxel), Pose::Identity()}};
+  std::vector<Keyframe> views{{graph.view(vertex).lightCopy(voxel), Pose::Identity()}};
   std::size_t points = graph.view(vertex).points().size();
   for (const auto& [distance, i] : nearest) {
     if (views.size() == kMostViews || points > kAmplePoints) break;
@@ -29,8 +29,8 @@ std::vector<PlacedView> neighborhood(const KeyframeGraph& graph, std::size_t ver
   return views;
 }
 
-std::shared_ptr<View> mergedPlace(const std::vector<PlacedView>& views, double voxel) {
-  const View& last = *views.back().view;
+std::shared_ptr<LazyScan> mergedPlace(const std::vector<Keyframe>& views, double voxel) {
+  const LazyScan& last = *views.back().scan;
   MapGrid grid(voxel / 2, channelNames(last.cloud()), last.extent().center);
   for (const auto& [view, pose] : views) grid.add(view->points(), pose);
   const auto cloud = std::make_shared<ChannelCloud>(grid.cloud());
@@ -42,24 +42,25 @@ std::shared_ptr<View> mergedPlace(const std::vector<PlacedView>& views, double v
   options.reach = Reach::Anywhere;
   CloudView view = cloud->view();
   if (views.size() == 1) view.sensor = last.cloud().sensor;
-  return std::make_shared<View>(view, cloud, measureExtent(view), options);
+  return std::make_shared<LazyScan>(view, cloud, measureExtent(view), options);
 }
 
-std::optional<Pose> searchAnywhere(View& source, View& target, const Pose& guess) {
-  const Result result = alignScans(*source.scan(), *target.scan(), source.options(), guess);
+std::optional<Pose> searchAnywhere(LazyScan& source, LazyScan& target, const Pose& guess) {
+  const Result result = alignScans(*source.prepared(), *target.prepared(), source.options(), guess);
   return result.trusted ? std::optional(Pose(result.transform)) : std::nullopt;
 }
 
-std::optional<UncertainPose> verify(LocalMap& map, View& view, const Pose& guess, double drift,
-                                    const std::optional<FitLevel>& usual) {
+std::optional<UncertainPose> locateRevisit(LocalMap& map, LazyScan& view, const Pose& guess, double drift,
+                                           double usual_score) {
   const double sigma = drift / 2;
-  const Registration found = map.locate(view, {{guess, isotropic(sigma / view.extent().radius / 2, sigma)}, {}, usual});
-  if (found.status != Status::Ok) return std::nullopt;
-  if (found.fit && usual &&
-      (found.fit->inliers < kLeastClosureFit * usual->inliers ||
-       found.fit->consistency < kLeastClosureFit * usual->consistency))
-    return std::nullopt;
-  return map.violations(view, found.measured.pose) < kMostViolations ? std::optional(found.measured) : std::nullopt;
+  PosePrior prior = priorAt({guess, isotropic(sigma / view.extent().radius / 2, sigma)});
+  // The guess comes from a search or from a long way of odometry, and places look alike. So the fit must be clearly
+  // better
+  // than tracking would accept.
+
+  prior.belief = 1 / kMapPreference;
+  const Estimate found = map.locate(view, prior, usual_score);
+  return found.result.trusted ? std::optional(UncertainPose{found.pose(), found.fit_covariance}) : std::nullopt;
 }
 
 }  // namespace mcreg::detail

@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "pipeline/pipeline.h"
+#include "engine/pairs.h"
 
 namespace mcreg::detail {
 

@@ -4,25 +4,25 @@
 
 namespace mcreg::detail {
 
-void KeyframeWindow::add(PlacedView keyframe) {
-  keyframe.view->keep();
+void KeyframeWindow::add(Keyframe keyframe) {
+  keyframe.scan->keep();
   keyframes_.push_back(std::move(keyframe));
   target_.reset();
   if (keyframes_.size() > size_) keyframes_.pop_front();
 }
 
-const Scan& KeyframeWindow::target(const Options& options) {
+const Scan& KeyframeWindow::mergedScan(const Options& options) {
   if (target_ && target_->voxel == options.voxel) return *target_;
   const Algorithm& algorithm = algorithmOf(options);
-  last().view->rescale(options.voxel);
-  target_ = last().view->scan();
+  last().scan->rescale(options.voxel);
+  target_ = last().scan->prepared();
   if (keyframes_.size() == 1 || !algorithm.traits().merges_maps || target_->status != Status::Ok) return *target_;
   const Pose from_world = last().pose.inverse();
   const auto scans = [&] {
     std::vector<PlacedScan> placed;
     for (const auto& [view, pose] : keyframes_) {
       view->rescale(options.voxel);
-      if (view->scan()->status == Status::Ok) placed.push_back({view->scan().get(), from_world * pose});
+      if (view->prepared()->status == Status::Ok) placed.push_back({view->prepared().get(), from_world * pose});
     }
     return placed;
   };
@@ -31,18 +31,9 @@ const Scan& KeyframeWindow::target(const Options& options) {
   return *target_;
 }
 
-Registration KeyframeWindow::align(View& view, const Pose& guess, int search_budget) {
-  Options options = view.options();
-  options.search_budget = std::min(options.search_budget, search_budget);
-  const Result result = alignScans(*view.scan(), target(options), options, last().pose.inverse() * guess);
-  Registration found{compose({last().pose, Matrix6d::Zero()}, {Pose(result.transform), result.covariance}),
-                     result.status, result.message};
-  found.novelty = 1 - result.overlap;
-  found.refuted = !result.trusted && result.status != Status::Degenerate;
-  return found;
-}
+CloudTarget KeyframeWindow::target(const Options& options) { return CloudTarget(mergedScan(options), last().pose); }
 
-double KeyframeWindow::violations(View& view, const Pose& pose, const Pose& place) {
+double KeyframeWindow::violations(LazyScan& view, const Pose& pose, const Pose& place) {
   std::vector<std::pair<double, std::size_t>> nearest;
   for (std::size_t k = 0; k < keyframes_.size(); ++k)
     nearest.emplace_back(viewChange(place.inverse() * keyframes_[k].pose, view.extent()), k);
@@ -50,7 +41,7 @@ double KeyframeWindow::violations(View& view, const Pose& pose, const Pose& plac
   nearest.resize(std::min<std::size_t>(nearest.size(), 3));
   double sum = 0;
   for (const auto& [distance, k] : nearest)
-    sum += violationRatio(*view.scan(), *keyframes_[k].view->scan(), keyframes_[k].pose.inverse() * pose);
+    sum += violationRatio(*view.prepared(), *keyframes_[k].scan->prepared(), keyframes_[k].pose.inverse() * pose);
   return sum / static_cast<double>(nearest.size());
 }
 

@@ -2,8 +2,7 @@
 
 #include <deque>
 
-#include "slam/tracking/registration.h"
-#include "slam/tracking/view.h"
+#include "engine/pairs.h"
 
 namespace mcreg::detail {
 
@@ -13,26 +12,27 @@ class KeyframeWindow {
   explicit KeyframeWindow(std::size_t size) : size_(std::max<std::size_t>(size, 1)) {}
 
   bool empty() const { return keyframes_.empty(); }
-  const PlacedView& last() const { return keyframes_.back(); }
+  const Keyframe& last() const { return keyframes_.back(); }
 
-  const std::deque<PlacedView>& keyframes() const { return keyframes_; }
+  const std::deque<Keyframe>& keyframes() const { return keyframes_; }
 
-  void add(PlacedView keyframe);
+  void add(Keyframe keyframe);
 
-  /// By the method and the pipeline's verdict, from `guess`.
-  Registration align(View& view, const Pose& guess, int search_budget);
+  /// The keyframes as one cloud in the world's frame, prepared for these options. It lasts until the next call to
+  /// add().
+  CloudTarget target(const Options& options);
 
   /// The mean of violationRatio() between the view at `pose` and the three keyframes that are nearest to `place`.
-  double violations(View& view, const Pose& pose, const Pose& place);
+  double violations(LazyScan& view, const Pose& pose, const Pose& place);
 
   /// The keyframes' points, which `from_world` moves.
   ChannelCloud merged(const Pose& from_world, double voxel) const;
 
  private:
-  const Scan& target(const Options& options);
+  const Scan& mergedScan(const Options& options);
 
   std::size_t size_;
-  std::deque<PlacedView> keyframes_;
+  std::deque<Keyframe> keyframes_;
   std::shared_ptr<const Scan> target_;  ///< In the frame of the last keyframe.
 };
 

@@ -1,80 +1,79 @@
 #include "slam/tracking/local_map.h"
 
-#include "slam/surfels/locate.h"
+#include "engine/map_target.h"
+#include "slam/tracking/map_proposers.h"
 
 namespace mcreg::detail {
 namespace {
 
-constexpr double kSurfelVoxel = 1.33;    // Over the method's, for surfaces. Curves have points enough.
-constexpr double kLifeOfSurfels = 1.33;  // Radii travelled without seeing one, for each keyframe of the map's size.
-constexpr int kAnyBudget = std::numeric_limits<int>::max();
+constexpr double kMapVoxel = 1.33;     // Times the method's voxel, for surfaces. Curves have points enough.
+constexpr double kLifeOfCells = 1.33;  // Radii travelled without seeing a cell, for each keyframe of the map's size.
 
-double surfelVoxel(const View& view) { return view.voxel() * (view.extent().flat ? 1 : kSurfelVoxel); }
+double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().flat ? 1 : kMapVoxel); }
 
 }  // namespace
 
-MapKind MapKind::of(View& view, std::size_t size) {
-  const bool curves = view.scan()->planar;
+MapKind MapKind::of(LazyScan& view, std::size_t size) {
+  const bool curves = view.prepared()->planar;
   // Curves in any other plane than the horizontal one are left to the method, which finds that plane.
-  return {size, size > 0 && algorithmOf(view.options()).traits().has_voxel_map && (view.extent().flat || !curves),
-          curves && view.extent().flat};
+  return {size, size > 0 && (view.extent().flat || !curves), curves && view.extent().flat};
 }
 
-LocalMap::LocalMap(const PlacedView& first, const MapKind& kind)
+PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives) {
+  return {expected.pose, expected.covariance, std::move(alternatives), kQuarterTurn};
+}
+
+LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     : size_(kind.size), window_(kind.size), last_added_(first.pose) {
-  if (kind.surfels) surfels_.emplace(surfelVoxel(*first.view), kind.planar);
+  if (kind.cells) cells_ = algorithmOf(first.scan->options()).makeMap(mapVoxel(*first.scan), kind.planar);
   add(first);
 }
 
-Registration LocalMap::locate(View& view, const Prediction& prediction) {
-  const Pose& expected = prediction.expected.pose;
-  if (!surfels_ || view.extent().sampled < kLeastPoints) {
-    Registration found = window_.align(view, expected, kAnyBudget);
-    if (found.refuted && !prediction.alternatives.empty() && view.scan()->status == Status::Ok) {
-      if (Registration other = window_.align(view, prediction.alternatives[0], 0); other.status == Status::Ok)
-        return other;
-    }
-    return found;
+Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_score) {
+  const Options& options = view.options();
+  if (!cells_) {
+    PosePrior held = prior;
+    held.holds_weak_directions = holdsWeakDirections(options);
+
+    return estimate(view, window_.target(options), held, cloudProposers(options));
   }
-  surfels_->rescale(surfelVoxel(view), mileage_);
-  Advisers advisers;
-  advisers.violations = [&](const Pose& pose) { return window_.violations(view, pose, expected); };
-  advisers.method = [&](const Pose& guess, int budget) { return window_.align(view, guess, budget); };
-  advisers.has_channels = !view.options().channels.names.empty();
-  return detail::locate(pyramidOf(view), *surfels_, prediction, view.options(), advisers);
+  cells_->rescale(mapVoxel(view), distance_travelled_);
+  const auto violations = [&](const Pose& pose) { return window_.violations(view, pose, prior.pose); };
+  return estimate(view, MapTarget(*cells_, violations, usual_score), prior,
+                  mapProposers(view, window_, {cells_->planar(), usual_score > 0, prior.belief < 1}));
 }
 
-/// Each scan that enters adds its own error to all that follow, so one does only when the view has changed.
-bool LocalMap::offer(const PlacedView& placed, double novelty) {
-  View& view = *placed.view;
+/// Each scan that enters adds its own error to all that follow, so a scan enters only when the view has changed.
+bool LocalMap::offer(const Keyframe& placed, double novelty) {
+  LazyScan& view = *placed.scan;
   const double radius = view.extent().radius;
   const auto changeFrom = [&](const Pose& pose) { return viewChange(pose.inverse() * placed.pose, view.extent()); };
   const double change = changeFrom(window_.last().pose);
   const bool merges = size_ > 1 && algorithmOf(view.options()).traits().merges_maps;
   const bool outgrown =
-      view.extent().sampled > 2 * window_.last().view->extent().sampled || view.voxel() != window_.last().view->voxel();
+      view.extent().sampled > 2 * window_.last().scan->extent().sampled || view.voxel() != window_.last().scan->voxel();
   if (size_ == 0 || change > radius / (merges ? 3 : 6) || (novelty > 0.3 && (change > view.voxel() || outgrown))) {
     add(placed);
     return true;
   }
-  if (surfels_ && changeFrom(last_added_) > view.voxel()) addSurfels(placed);
+  if (cells_ && changeFrom(last_added_) > view.voxel()) addToCells(placed);
   return false;
 }
 
-void LocalMap::add(const PlacedView& placed) {
-  if (surfels_) addSurfels(placed);
+void LocalMap::add(const Keyframe& placed) {
+  if (cells_) addToCells(placed);
   window_.add(placed);
 }
 
-void LocalMap::addSurfels(const PlacedView& placed) {
-  View& view = *placed.view;
-  mileage_ += (placed.pose.translation() - last_added_.translation()).norm() / (40 * view.voxel());
+void LocalMap::addToCells(const Keyframe& placed) {
+  LazyScan& view = *placed.scan;
+  distance_travelled_ += (placed.pose.translation() - last_added_.translation()).norm() / (40 * view.voxel());
   last_added_ = placed.pose;
-  surfels_->add(pyramidOf(view), placed.pose, mileage_);
-  const double life = kLifeOfSurfels * static_cast<double>(size_);
-  if (mileage_ < swept_ + life / 4) return;
-  swept_ = mileage_;
-  surfels_->forgetBefore(mileage_ - life);
+  cells_->add(view.pyramid(cells_->voxel()), placed.pose, distance_travelled_);
+  const double life = kLifeOfCells * static_cast<double>(size_);
+  if (distance_travelled_ < last_cleared_ + life / 4) return;
+  last_cleared_ = distance_travelled_;
+  cells_->forgetBefore(distance_travelled_ - life);
 }
 
 }  // namespace mcreg::detail

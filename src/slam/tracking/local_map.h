@@ -1,47 +1,52 @@
 #pragma once
 
 #include "slam/tracking/keyframe_window.h"
+#include "slam/tracking/motion_filter.h"
 
 namespace mcreg::detail {
 
 /// What kind of local map suits a method and a sensor.
 struct MapKind {
   std::size_t size = 0;  ///< Keyframes; with 0, the scan before is all that it has.
-  bool surfels = false;
-  bool planar = false;  ///< They are curves in the horizontal plane.
+  bool cells = false;    ///< It has a VoxelMap.
+  bool planar = false;   ///< The scans are curves in the horizontal plane.
 
-  static MapKind of(View& view, std::size_t size);
+  static MapKind of(LazyScan& view, std::size_t size);
 };
 
-/// What a scan is aligned to: surfels that live long, if the method can use them, and the last keyframes, which hold
-/// the channels and the lines of sight.
+/// A prior for a scan on a local map.
+PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives = {});
+
+/// What odometry aligns a scan to: a VoxelMap, if the method has one, and the last keyframes, which hold the channels
+/// and the lines of sight.
 class LocalMap {
  public:
-  LocalMap(const PlacedView& first, const MapKind& kind);
+  LocalMap(const Keyframe& first, const MapKind& kind);
 
   const KeyframeWindow& window() const { return window_; }
 
-  Registration locate(View& view, const Prediction& prediction);
+  /// estimate() with this map's target and proposers. `usual_score` is that of the scans before, or 0.
+  Estimate locate(LazyScan& view, const PosePrior& prior, double usual_score);
 
-  /// As KeyframeWindow::violations().
-  double violations(View& view, const Pose& pose) { return window_.violations(view, pose, pose); }
+  /// Whether estimates on it are to be compared with the scores of those before.
+  bool hasCells() const { return cells_ != nullptr; }
 
-  /// Takes in a scan of which `novelty` is not yet in the map, if it adds something. Returns whether it became a
-  /// keyframe.
-  bool offer(const PlacedView& placed, double novelty);
+  /// Takes in a scan of which the share `novelty` is not yet in the map, if it adds something. Returns whether it
+  /// became a keyframe.
+  bool offer(const Keyframe& placed, double novelty);
 
   /// Takes it in any case.
-  void add(const PlacedView& placed);
+  void add(const Keyframe& placed);
 
  private:
-  void addSurfels(const PlacedView& placed);
-  const PointPyramid& pyramidOf(View& view) { return view.pyramid(surfels_->voxel()); }
+  void addToCells(const Keyframe& placed);
 
   std::size_t size_;
   KeyframeWindow window_;
-  std::optional<SurfelMap> surfels_;
+  std::unique_ptr<IncrementalMap> cells_;
   Pose last_added_;
-  double mileage_ = 0, swept_ = 0;  ///< In radii of the scene: the way so far, and when old surfels were last dropped.
+  double distance_travelled_ = 0;  ///< In radii of the scene.
+  double last_cleared_ = 0;        ///< That distance when old cells were last dropped.
 };
 
 }  // namespace mcreg::detail

@@ -2,13 +2,13 @@
 
 #include <Eigen/Cholesky>
 
-#include "slam/thresholds.h"
 #include "slam/tracking/deskew.h"
 
 namespace mcreg::detail {
 namespace {
 
-constexpr double kGyroBias = 0.02;  // Radians a second: a MEMS gyroscope that nobody has calibrated.
+constexpr double kGyroBias = 0.02;        // Radians a second: a MEMS gyroscope that nobody has calibrated.
+constexpr double kExpectedSurprise = 12;  // χ² of six degrees of freedom, at 94%.
 
 }  // namespace
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/optimizer/steps.h>
 #include <mcreg/segmentation/ground_plane.h>
 #include <mcreg/slam/frame.h>
 
@@ -10,13 +11,6 @@ struct UncertainPose {
   Pose pose = Pose::Identity();
   Matrix6d covariance = Matrix6d::Zero();
 };
-
-/// The covariance of these standard deviations about and along each axis.
-inline Matrix6d isotropic(double radians, double length) {
-  return (Vector6d() << Eigen::Vector3d::Constant(radians * radians), Eigen::Vector3d::Constant(length * length))
-      .finished()
-      .asDiagonal();
-}
 
 /// a b, for independent errors.
 UncertainPose compose(const UncertainPose& a, const UncertainPose& b);

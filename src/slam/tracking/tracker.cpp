@@ -62,41 +62,37 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
   filter_->predict(seconds, frame.wheel_motion, frame.angular_rate);
   if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
   const Matrix6d predicted = filter_->poseCovariance();
-  const Prediction prediction{{filter_->pose(), predicted}, {before * last_step_, before}, usual_};
+  const PosePrior prior = priorAt({filter_->pose(), predicted}, {before * last_step_, before});
 
-  Registration found = observe(frame, *map_, prediction);
-  // A scan that fits the one before it, when neither fits the map, has left the map behind.
+  Estimate found = observe(frame, *map_, prior);
+  // If neither this scan nor the one before fits the map, but they fit each other, the sensor has left the map behind.
   restarted_ = false;
   if (found.refuted && spare_) {
-    const Registration anew = observe(frame, *spare_, prediction);
+    const Estimate anew = observe(frame, *spare_, prior);
     restarted_ = !anew.refuted;
     if (restarted_) {
       found = anew;
+      found.extra_covariance += predicted + isotropic(1, 10 * radius());
       map_ = std::move(spare_);
-      found.doubt += predicted + isotropic(1, 10 * radius());
     }
   }
   spare_.reset();
   placed_ = !found.refuted;
-  doubt_ = placed_ ? found.doubt : Matrix6d::Zero();
-  keyframe_.covariance += doubt_;
+  extra_covariance_ = placed_ ? found.extra_covariance : Matrix6d::Zero();
+  keyframe_.covariance += extra_covariance_;
   last_step_ = before.inverse() * filter_->pose();
 
-  const PlacedView placed{view_, filter_->pose() * lead_.inverse()};
+  const Keyframe placed{view_, filter_->pose() * lead_.inverse()};
   lead_ = motionOver(sweepVelocity(frame, filter_->presentVelocity()), middle_);  // Better known now than in deskewing.
-  slam::Estimate result = estimate(found.status, found.message);
+  slam::Estimate result = present(found.result.status, found.result.message);
   if (restarted_ && result.trusted) result.message = "the local map was lost, and starts again from this scan";
   if (found.refuted) {
-    if (view_->scan()->status == Status::Ok) spare_.emplace(placed, kind_);
+    if (view_->prepared()->status == Status::Ok) spare_.emplace(placed, kind_);
     return result;
   }
-  if (found.fit) {
-    const double share = usual_ ? 0.2 : 1;
-    const FitLevel old = usual_.value_or(FitLevel());
-    usual_ = {old.inliers + share * (found.fit->inliers - old.inliers),
-              old.consistency + share * (found.fit->consistency - old.consistency)};
-  }
-  result.keyframe = map_->offer(placed, restarted_ ? 1 : found.novelty);
+  if (map_->hasCells()) usual_score_ += (usual_score_ > 0 ? kNewestScoreWeight : 1) * (found.score - usual_score_);
+  const double known = map_->hasCells() ? found.near_share : found.result.overlap;
+  result.keyframe = map_->offer(placed, restarted_ ? 1 : 1 - known);
   if (result.keyframe) {
     keyframe_ = {placed.pose, result.covariance};
     filter_->rebase();
@@ -106,21 +102,21 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
 
 /// Deskews by the predicted velocity, aligns and fuses; and again, as long as that changes the velocity enough to
 /// matter.
-Registration Tracker::observe(const slam::Frame& frame, LocalMap& map, Prediction prediction) {
+Estimate Tracker::observe(const slam::Frame& frame, LocalMap& map, const PosePrior& at_middle) {
   const MotionFilter predicted = *filter_;
-  const Prediction at_middle = prediction;
-  Registration found;
+  PosePrior prior = at_middle;
+  Estimate found;
   for (int round = 0; round < kDeskewingRounds; ++round) {
     const Vector6d velocity = sweepVelocity(frame, filter_->presentVelocity());
     view_ = look(frame, velocity);
     lead_ = motionOver(velocity, middle_);
-    prediction.expected.pose = filter_->pose() * lead_.inverse();
-    for (std::size_t k = 0; k < prediction.alternatives.size(); ++k)
-      prediction.alternatives[k] = at_middle.alternatives[k] * lead_.inverse();
-    found = map.locate(*view_, prediction);
+    prior.pose = filter_->pose() * lead_.inverse();
+    for (std::size_t k = 0; k < prior.alternatives.size(); ++k)
+      prior.alternatives[k] = at_middle.alternatives[k] * lead_.inverse();
+    found = map.locate(*view_, prior, usual_score_);
     *filter_ = predicted;
     if (found.refuted) break;
-    filter_->observePose(compose(found.measured, {lead_, Matrix6d::Zero()}));
+    filter_->observePose(compose({found.pose(), found.fit_covariance}, {lead_, Matrix6d::Zero()}));
     const Pose skew = motionOver(sweepVelocity(frame, filter_->presentVelocity()) - velocity, kAssumedPeriod / 2);
     if (!frame.point_times || viewChange(skew, view_->extent()) < 0.05 * view_->voxel()) break;
   }
@@ -141,19 +137,21 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
   filter_.emplace(std::exp(log_radius_));
   if (frame.attitude) filter_->observeAttitude(*frame.attitude, frame.attitude_sigma);
   view_ = look(frame, sweepVelocity(frame, Vector6d::Zero()));
-  const Scan& scan = *view_->scan();
+  const Scan& scan = *view_->prepared();
   placed_ = scan.status == Status::Ok;
-  if (!placed_) return estimate(scan.status, "the scan " + scan.problem);
+  if (!placed_) return present(scan.status, "the scan " + scan.problem);
 
   if (frame.point_times) {
-    first_sweep_ = {deskew(frame.cloud, std::nullopt, Vector6d::Zero()), std::vector<float>(frame.cloud.size),
-                    frame.angular_rate};
+    // The copy is in single precision, so it is measured from the origin of tracking.
+    ChannelCloud copy(0, channels_, origin_);
+    copy.table() = deskew(frame.cloud, std::nullopt, Vector6d::Zero(), origin_).table();
+    first_sweep_ = {std::move(copy), frame.cloud.sensor, std::vector<float>(frame.cloud.size), frame.angular_rate};
     for (std::size_t i = 0; i < frame.cloud.size; ++i)
       first_sweep_->times[i] = static_cast<float>(valueAt(*frame.point_times, i));
   }
   kind_ = MapKind::of(*view_, kind_.size);
-  map_.emplace(PlacedView{view_, Pose::Identity()}, kind_);
-  slam::Estimate first = estimate(Status::Ok, "the first scan sets the world's frame");
+  map_.emplace(Keyframe{view_, Pose::Identity()}, kind_);
+  slam::Estimate first = present(Status::Ok, "the first scan sets the world's frame");
   first.keyframe = true;
   return first;
 }
@@ -163,22 +161,23 @@ void Tracker::deskewFirstSweep(const slam::Frame& frame, double seconds) {
   const FirstSweep sweep = *std::exchange(first_sweep_, std::nullopt);
   slam::Frame first;
   first.cloud = sweep.cloud;
+  first.cloud.sensor = sweep.sensor;
   first.point_times = Column::of(sweep.times.data());
   first.angular_rate = sweep.angular_rate;
-  const std::shared_ptr<View> keyframe = map_->window().last().view;
+  const std::shared_ptr<LazyScan> keyframe = map_->window().last().scan;
   MotionFilter ahead = *filter_;
   ahead.predict(seconds, frame.wheel_motion, frame.angular_rate);
   Vector6d velocity = Vector6d::Zero();
   for (int round = 0; round < kDeskewingRounds; ++round) {
     MotionFilter filter = ahead;
     const Pose expected = round == 0 ? ahead.pose() : motionOver(velocity, seconds);
-    const Registration found =
-        map_->locate(*look(frame, sweepVelocity(frame, velocity)), {{expected, ahead.poseCovariance()}, {}, {}});
+    const Estimate found =
+        map_->locate(*look(frame, sweepVelocity(frame, velocity)), priorAt({expected, ahead.poseCovariance()}), 0);
     if (found.refuted) break;
-    filter.observePose(found.measured);
+    filter.observePose({found.pose(), found.fit_covariance});
     velocity = filter.velocity();
     *keyframe = *look(first, sweepVelocity(first, velocity));
-    map_.emplace(PlacedView{keyframe, Pose::Identity()}, kind_);
+    map_.emplace(Keyframe{keyframe, Pose::Identity()}, kind_);
   }
   filter_->start(motionOver(sweepVelocity(first, velocity), middle_), velocity);
 }
@@ -194,15 +193,15 @@ void Tracker::adaptScale(const Extent& extent) {
   const double wanted = algorithmOf(options_).automaticVoxel(typical, options_);
   if (after_sliver) {
     options_.voxel = wanted;
-    const PlacedView first = map_->window().last();
-    first.view->rescale(wanted);
+    const Keyframe first = map_->window().last();
+    first.scan->rescale(wanted);
     map_.emplace(first, kind_);
   }
   while (options_.voxel < wanted / 1.5) options_.voxel *= 2;
   while (options_.voxel > wanted * 1.5) options_.voxel /= 2;
 }
 
-std::shared_ptr<View> Tracker::look(const slam::Frame& frame, const Vector6d& velocity) {
+std::shared_ptr<LazyScan> Tracker::look(const slam::Frame& frame, const Vector6d& velocity) {
   CloudView cloud = withExactChannels(frame.cloud, channels_);
   std::shared_ptr<const ChannelCloud> copy;
   if (frame.point_times || !origin_.isZero(0)) {
@@ -211,10 +210,10 @@ std::shared_ptr<View> Tracker::look(const slam::Frame& frame, const Vector6d& ve
     cloud.sensor = frame.cloud.sensor - origin_;
   }
   const Extent extent = measureExtent(cloud);
-  return std::make_shared<View>(std::move(cloud), copy, extent, options_, filter_->attitude());
+  return std::make_shared<LazyScan>(std::move(cloud), copy, extent, options_, filter_->attitude());
 }
 
-slam::Estimate Tracker::estimate(Status status, const std::string& message) {
+slam::Estimate Tracker::present(Status status, const std::string& message) {
   const Pose pose = filter_->pose() * lead_.inverse();
   step_covariance_ = filter_->poseCovariance();
   const Matrix6d carried = pivotShift(pose.translation() - keyframe_.pose.translation());

@@ -17,13 +17,13 @@ class Tracker {
   slam::Estimate add(const slam::Frame& frame);
 
   /// The scan of the last call to add(). Unless it is kept, it needs that call's frame to be alive still.
-  const std::shared_ptr<View>& view() const { return view_; }
+  const std::shared_ptr<LazyScan>& view() const { return view_; }
   /// Whether its pose is more than a prediction.
   bool placed() const { return placed_; }
   /// Whether the map was lost, and has started again from the scan before this one.
   bool restarted() const { return restarted_; }
   /// What its step may be wrong by, beyond the filter's covariance, and all later poses with it.
-  const Matrix6d& doubt() const { return doubt_; }
+  const Matrix6d& extraCovariance() const { return extra_covariance_; }
   /// The covariance of its pose, given that of the last keyframe before it.
   const Matrix6d& stepCovariance() const { return step_covariance_; }
   std::optional<Attitude> attitude() const { return filter_ ? filter_->attitude() : std::nullopt; }
@@ -33,7 +33,8 @@ class Tracker {
   const MapKind& mapKind() const { return kind_; }
   /// Of the recent scans.
   double radius() const { return std::exp(log_radius_); }
-  const std::optional<FitLevel>& usualFit() const { return usual_; }
+  /// The running mean of the recent scans' scores on the cells; 0 if there is none.
+  double usualScore() const { return usual_score_; }
   /// Null before the first usable scan.
   const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
@@ -46,6 +47,7 @@ class Tracker {
   /// The first scan as it came, until the second tells how it moved.
   struct FirstSweep {
     ChannelCloud cloud;
+    Eigen::Vector3d sensor;
     std::vector<float> times;
     std::optional<Eigen::Vector3d> angular_rate;
   };
@@ -54,9 +56,9 @@ class Tracker {
   slam::Estimate track(const slam::Frame& frame);
   void deskewFirstSweep(const slam::Frame& frame, double seconds);
   void adaptScale(const Extent& extent);
-  std::shared_ptr<View> look(const slam::Frame& frame, const Vector6d& velocity);
-  Registration observe(const slam::Frame& frame, LocalMap& map, Prediction prediction);
-  slam::Estimate estimate(Status status, const std::string& message);
+  std::shared_ptr<LazyScan> look(const slam::Frame& frame, const Vector6d& velocity);
+  Estimate observe(const slam::Frame& frame, LocalMap& map, const PosePrior& at_middle);
+  slam::Estimate present(Status status, const std::string& message);
 
   Options given_, options_;
   MapKind kind_;
@@ -64,20 +66,20 @@ class Tracker {
   Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
   double log_radius_ = 0, scans_ = 0;  ///< A running mean, and the number of scans in it.
 
-  std::optional<MotionFilter> filter_;  ///< Its pose is that at the middle of the sweep, ...
-  Pose lead_ = Pose::Identity();        ///< ... which is this far from that at the stamp.
+  std::optional<MotionFilter> filter_;  ///< Its pose is that at the middle of the sweep.
+  Pose lead_ = Pose::Identity();        ///< The motion from the stamp to the middle of the sweep.
   double time_ = 0, middle_ = 0;        ///< The last stamp, and the seconds from there to the middle.
   Pose last_step_ = Pose::Identity();
-  std::optional<FitLevel> usual_;
+  double usual_score_ = 0;
   std::optional<FirstSweep> first_sweep_;
 
   std::optional<LocalMap> map_;
   std::optional<LocalMap> spare_;  ///< Of the scan before this one, if that fitted nowhere.
   UncertainPose keyframe_;         ///< The last one, with all the drift since the start.
 
-  std::shared_ptr<View> view_;
+  std::shared_ptr<LazyScan> view_;
   bool placed_ = false, restarted_ = false;
-  Matrix6d step_covariance_ = Matrix6d::Zero(), doubt_ = Matrix6d::Zero();
+  Matrix6d step_covariance_ = Matrix6d::Zero(), extra_covariance_ = Matrix6d::Zero();
 };
 
 }  // namespace mcreg::detail

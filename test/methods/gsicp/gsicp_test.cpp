@@ -1,4 +1,5 @@
 #include <mcreg/methods/gsicp/cells.h>
+
 #include "support/aligning.h"
 
 namespace mcreg::test {

@@ -1,4 +1,6 @@
 #include "slam/runs.h"
+#include "support/aligning.h"
+#include "support/own_method.h"
 
 namespace mcreg::test {
 namespace {
@@ -182,6 +184,52 @@ TEST(Odometry, ScansInUtmGiveTheSameMotionAndAMapThere) {
   const Eigen::Translation3d shift(utm);
   EXPECT_TRUE(isNear((shift.inverse() * Pose(estimate.pose) * shift).matrix(), driven(7), 0.05, 0.1));
   EXPECT_LT((odometry.localMap().position(0) - utm).norm(), 50);
+}
+
+TEST(Odometry, TheFirstSweepKeepsItsPrecisionAndItsSensorInUtm) {
+  const Eigen::Translation3d utm(512345.678, 5412345.678, 312);
+  Poses here, there;
+  slam::Odometry near, far;
+  for (unsigned step = 0; step < 4; ++step) {
+    const sim::Scan scan = kLidar.sweep(
+        hall(), [&](double time) { return sim::pose(0.3 * step + 3 * time, 0, 0); }, step);
+    slam::Frame frame = frameOf(scan.cloud, step);
+    frame.point_times = Column::of(scan.times.data());
+    here.push_back(near.add(frame).pose);
+    ChannelCloud surveyed(0, {"intensity"}, utm.vector());
+    surveyed.table() = scan.cloud.table();
+    frame.cloud = surveyed;
+    frame.cloud.sensor = utm.vector();
+    there.push_back((utm.inverse() * Pose(far.add(frame).pose) * utm).matrix());
+  }
+  EXPECT_TRUE(isNear(there.back(), Pose(here.back()), 1e-3, 0.01));
+}
+
+/// Ridges along x, evenly spaced in y. The shapes hold neither how far the sensor went, nor which ridge it is over.
+TEST(Odometry, NeitherAFreeDirectionNorPaintHidesThatRidgesRepeat) {
+  const sim::Texture patches = sim::mosaic(0.6, 1);
+  const sim::Texture stripes = [&](const Eigen::Vector3d& p) { return patches({p.x(), 0, 0}); };
+  for (const sim::Texture& paint : {sim::plain(0.5F, 0.5F, 0.5F), stripes}) {
+    sim::Scene field{sim::plane({0, 0, 1}, -3, paint)};
+    for (int ridge = -12; ridge <= 12; ++ridge)
+      field.push_back(sim::box({-50, 0.8 * ridge, -3}, {50, 0.8 * ridge + 0.3, -2.7}, paint));
+    const sim::Lidar lidar{128, 720, -89, -20, 360, 7, 0.005};
+    slam::Odometry odometry({optionsFor(Method::MCGICP, Preset::Default, 0.04)});
+    odometry.add(frameOf(lidar.scan(field, Pose::Identity(), 1).cloud, 0));
+    // Half a period aside, after a gap that widens the prior.
+    const slam::Estimate estimate = odometry.add(frameOf(lidar.scan(field, sim::pose(0.1, 0.4, 0), 2).cloud, 3));
+    EXPECT_EQ(estimate.status, Status::Ambiguous) << estimate.message;
+    EXPECT_GT(estimate.covariance(4, 4), 0.1);
+  }
+}
+
+TEST(Odometry, TakesAMethodOfOnesOwn) {
+  slam::Odometry odometry({withPointToPlane()});
+  for (unsigned step = 0; step < 6; ++step) {
+    const slam::Estimate estimate = odometry.add(frameOf(scanAt(step, step), step));
+    EXPECT_TRUE(estimate.trusted) << estimate.message;
+    EXPECT_TRUE(isNear(estimate.pose, driven(step), 0.05, 0.2)) << step;
+  }
 }
 
 }  // namespace

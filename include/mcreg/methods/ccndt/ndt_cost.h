@@ -1,12 +1,11 @@
 #pragma once
 
 #include <mcreg/channels/noise.h>
+#include <mcreg/methods/ccndt/kernels.h>
 #include <mcreg/optimizer/cost.h>
 #include <mcreg/segmentation/color_clusters.h>
 
 #include <memory>
-
-#include <mcreg/methods/ccndt/kernels.h>
 
 namespace mcreg::detail {
 

@@ -2,20 +2,30 @@
 
 #include <mcreg/methods/gicp_cost.h>
 #include <mcreg/methods/icp.h>
+#include <mcreg/methods/mcgicp/plane_cell_cost.h>
 
 // MCGICP, thesis chapter 5, is GICP with two changes. Each point's covariance within its plane follows the channels
 // (5.5), and matches are nearest in position and weighted channels together (5.2). With either change left out, it
 // becomes one of the older methods below.
 namespace mcreg::detail {
 
-using McgicpAlgorithm = IcpAlgorithm<GicpCost>;
+class McgicpAlgorithm final : public IcpAlgorithm<GicpCost> {
+ public:
+  using IcpAlgorithm::IcpAlgorithm;
+
+  /// The published methods align scan to scan, and point-to-point ones have no planes to keep.
+  std::unique_ptr<IncrementalMap> makeMap(double voxel, bool planar) const override {
+    if (!settings().schedule.coarse_to_fine || !traits().fits_shapes) return nullptr;
+    return std::make_unique<VoxelMap<PlaneCell>>(voxel, planar);
+  }
+};
 
 /// With our additions: coarse to fine, a robust loss, and a residual for the channels.
 inline IcpSettings mcgicpDefault() {
   IcpSettings settings;
   settings.traits.fits_channels = true;
   settings.traits.uses_covariances = true;
-  settings.traits.has_voxel_map = true;
+
   SurfaceSettings& surface = settings.preparation.surface;
   surface.model = CovarianceModel::MultiChannel;
   surface.omega_floor = 0.05F;  // Even a lone voxel of its colour is known only to within a voxel.
@@ -66,7 +76,7 @@ inline IcpSettings colorIcp(Preset preset) {
   settings.traits.prefers_color = true;
   settings.traits.fits_shapes = false;
   settings.traits.uses_covariances = false;
-  settings.traits.has_voxel_map = false;
+
   settings.terms.metric = Metric::PointToPoint;
   return settings;
 }

@@ -1,0 +1,125 @@
+#include "engine/map_target.h"
+
+#include <mcreg/optimizer/gauss_newton.h>
+
+#include "engine/verdict/covariance.h"
+#include "engine/verdict/map_evidence.h"
+
+namespace mcreg::detail {
+namespace {
+
+class MapProblem final : public Problem {
+ public:
+  MapProblem(LazyScan& scan, const IncrementalMap& map, const MapTarget::Violations& violations, double usual_score)
+      : map_(map), violations_(violations) {
+    const PointPyramid& pyramid = scan.pyramid(map.voxel());
+    fine_ = pyramid.sample(0, kFinePoints);
+    for (std::size_t level = 0; level < kMapLevels; ++level)
+      rough_[level] = pyramid.sample(level > 0 ? level - 1 : 0, level > 0 ? kRoughPoints / 2 : kRoughPoints);
+
+    // Poses turn about the sensor, so the radius is the mean range.
+    double range = 0;
+    for (std::size_t i = 0; i < rough_[0].size(); ++i)
+      range += rough_[0].vector(0, i).norm() / static_cast<double>(rough_[0].size());
+    const double radius = std::max(range, kReach * map.voxel());
+    const Options& options = scan.options();
+    const Freedom freedom(map.planar() ? both(options.freedom, DegreesOfFreedom::planar()) : options.freedom);
+    context_ = {freedom,
+                map.voxel(),
+                radius,
+                radius,
+                {kMapConsistencyFloor, kMapConflictFloor, 1, kMapPreference, usual_score}};
+
+    for (std::size_t i = 0; i < rough_[0].size(); ++i)
+      context_.center += rough_[0].vector(0, i).cast<double>() / static_cast<double>(rough_[0].size());
+
+    std::size_t coarsest = kMapLevels - 1;
+    while (coarsest > 0 && options.max_distance > 0 && spacing(coarsest) > options.max_distance) --coarsest;
+    search_levels_ = {coarsest, std::min<std::size_t>(2, coarsest), 0, {16, 16, 8, 4}};
+  }
+
+  double voxel(std::size_t level) const override { return map_.voxel() * (1U << level); }
+
+  Solution solve(const Pose& start, Start how, const Freedom& freedom, const LocalPrior& prior) const override {
+    Pose pose = start;
+    if (how != Start::FinestLevelOnly) {
+      const std::size_t first = how == Start::CoarseToFine ? firstLevel(prior) : 0;
+      for (std::size_t level = first + 1; level-- > 0;)
+        pose = descend(rough_[level], pose, level, kRoughTolerance, freedom).summary.pose;
+    }
+    Solution solution = descend(fine_, pose, 0, kFineTolerance, freedom);
+    // The number of iterations is fixed so that a scan takes a bounded time. The evidence shows whether it was enough.
+    solution.summary.converged = true;
+    return solution;
+  }
+
+  Pose refineOnLevel(const Pose& start, std::size_t level) const override {
+    return descend(rough_[level], start, level, kRoughTolerance, context_.freedom).summary.pose;
+  }
+
+  double scoreOnLevel(const Pose& pose, std::size_t level) const override {
+    if (level > search_levels_.last) return inlierShare(rough_[level], map_, pose, level);
+    return scoreOf(evidence(pose), context_.freedom.basis(pose), context_.noise);
+  }
+
+  Evidence evidence(const Pose& pose) const override { return gatherEvidence(rough_[0], map_, pose); }
+  double violations(const Pose& pose) const override { return violations_(pose); }
+
+  Matrix6d covariance(const Hypothesis& hypothesis, const Steps& firm) const override {
+    return mapCovariance(hypothesis.evidence, firm, map_.voxel());
+  }
+
+  /// What is locked is known, but a filter needs a covariance that it can invert.
+  Matrix6d lockedCovariance(const Pose& /*pose*/) const override {
+    return isotropic(1e-6 * map_.voxel() / context_.radius, 1e-6 * map_.voxel());
+  }
+
+ private:
+  static constexpr std::size_t kFinePoints = 1000;
+  static constexpr std::size_t kRoughPoints = 400;  // On the finest level; the others have half as many.
+  static constexpr double kRoughTolerance = 0.1;    // Voxels of the level.
+  static constexpr double kFineTolerance = 0.02;
+  static constexpr int kIterations = 8;
+
+  double spacing(std::size_t level) const { return 2 * voxel(level); }
+
+  /// The finest level whose spacing covers the prior's uncertainty. Coarser ones could only drag a good prediction
+  /// away.
+  std::size_t firstLevel(const LocalPrior& prior) const {
+    if (!prior.given().covariance) return search_levels_.coarsest;
+    const Steps basis = context_.freedom.basis(prior.pose());
+    double variance = 0;
+    for (Eigen::Index k = 0; k < basis.cols(); ++k)
+      variance += square(displacement(basis.col(k).cwiseProduct(prior.sigma()), context_.radius));
+    std::size_t level = 0;
+    while (level < search_levels_.coarsest && square(spacing(level)) < variance) ++level;
+    return level;
+  }
+
+  Solution descend(const Table& points, const Pose& start, std::size_t level, double tolerance,
+                   const Freedom& freedom) const {
+    Solution solution{{}, map_.cost(points, level)};
+    const double length = tolerance * voxel(level);
+    solution.summary = minimize(*solution.cost, start, freedom,
+                                {kIterations, 2, context_.radius, length, length / context_.radius, 0});
+    return solution;
+  }
+
+  const IncrementalMap& map_;
+  const MapTarget::Violations& violations_;
+  Table fine_;
+  std::array<Table, kMapLevels> rough_;
+};
+
+}  // namespace
+
+Verdict MapTarget::checkInput(LazyScan& scan) const {
+  if (scan.extent().sampled >= kLeastPoints) return {};
+  return {scan.prepared()->status, "the source " + scan.prepared()->problem};
+}
+
+std::unique_ptr<Problem> MapTarget::problemFor(LazyScan& scan) const {
+  return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_);
+}
+
+}  // namespace mcreg::detail

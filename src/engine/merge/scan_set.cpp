@@ -1,0 +1,60 @@
+#include "engine/merge/scan_set.h"
+
+#include "engine/pairs.h"
+
+namespace mcreg::detail {
+
+ScanSet::ScanSet(const std::vector<CloudView>& clouds, const Options& options, const MergeProgress& progress)
+    : options_(options), progress_(progress), scans_(clouds.size()), misses_(clouds.size()) {
+  std::vector<Extent> extents(clouds.size());
+  parallelFor(clouds.size(), [&](std::size_t k) { extents[k] = measureExtent(clouds[k]); });
+  std::vector<double> voxels, radii;
+  std::optional<CloudView> common;
+  for (std::size_t k = 0; k < clouds.size(); ++k) {
+    if (extents[k].sampled < kLeastPoints) continue;  // An empty cloud has no say in the scale or the channels.
+    voxels.push_back(algorithmOf(options).automaticVoxel(extents[k], options));
+    radii.push_back(extents[k].radius);
+    common = withChannels(common.value_or(clouds[k]), channelNames(clouds[k]));
+  }
+  if (common) common_channels_ = channelNames(*common);
+  const std::vector<std::string> names = common ? chooseChannels(*common, *common, options) : common_channels_;
+  voxel_ = options.voxel > 0 ? options.voxel : median(voxels);
+  radius_ = std::max(median(radii), voxel_);
+  parallelFor(clouds.size(), [&](std::size_t k) {
+    scans_[k] = prepareScan(withChannels(clouds[k], names), extents[k], voxel_, options);
+  });
+}
+
+ScanPair ScanSet::pair(std::size_t source, std::size_t target) const {
+  return {scans_[source], scans_[target], options_, freedomOf(scans_[source], scans_[target], options_), {}};
+}
+
+Link ScanSet::align(const Request& request) const {
+  const ScanPair scans = pair(request.source, request.target);
+  Options options = options_;
+  if (options.reach == Reach::Automatic) options.reach = Reach::Anywhere;
+  if (request.guess) options.search_budget = 0;
+  Result result =
+      alignScans(scans.source, scans.target, options, request.guess ? scans.toUser(*request.guess) : Pose::Identity());
+  return {request.source, request.target, scans.toLocal(Pose(result.transform)), std::move(result)};
+}
+
+std::vector<Link> ScanSet::link(const std::vector<Request>& requests) {
+  const std::size_t planned = registrations_ + requests.size(), batch = 4 * availableThreads();
+  std::vector<Link> trusted;
+  for (std::size_t first = 0; first < requests.size(); first += batch) {
+    std::vector<Link> links(std::min(batch, requests.size() - first));
+    parallelFor(links.size(), [&](std::size_t k) { links[k] = align(requests[first + k]); });
+    for (const Link& found : links) {
+      if (found.result.trusted) trusted.push_back(found);
+      for (const std::size_t scan : {found.source, found.target}) {
+        if (!found.result.trusted && found.weight() >= misses_[scan].weight()) misses_[scan] = found;
+      }
+    }
+    registrations_ += links.size();
+    if (progress_) progress_(registrations_, planned);
+  }
+  return trusted;
+}
+
+}  // namespace mcreg::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "engine/hypothesis_set.h"
+
+namespace mcreg::detail {
+
+// When to search further. These limits trade time for the chance of finding a better pose. Whether a pose is trusted is
+// decided by those in <mcreg/core/thresholds.h> alone.
+
+inline constexpr double kOutsideChance = 0.4;  ///< Of the leader's score: a candidate below it is not solved.
+inline constexpr double kOverrulingScore =
+    2;  ///< Times the leader's, for shapes that do not decide to overrule the channels.
+
+// A pose needs no search if it has ample odds and overlap, and passes these.
+
+inline constexpr double kAmpleSurfaceAgreement = 0.6;
+inline constexpr double kAmpleConsistency = 0.1;
+inline constexpr double kAmpleFewMisses = 0.1;
+
+// The same for a scan that is compared with those before it.
+inline constexpr double kAmpleRelativeScore = 0.8;
+inline constexpr double kAmpleTrackingConsistency = 0.35;
+inline constexpr double kAmpleSurprise = 12;  ///< χ² of six degrees of freedom, at 94%.
+
+inline constexpr double kLostRelativeScore = 0.64;  ///< Below this share of the usual score, the search goes wider.
+
+// In a search of all poses.
+inline constexpr double kAmpleSearchMargin = 1;
+inline constexpr double kAmpleInlierRatio = 0.1;  ///< More matches would show nothing new.
+
+/// Whether a hypothesis passes with so much room that a better one is unlikely. If the scans before it are known, it is
+/// compared with them.
+inline bool isConvincing(const HypothesisSet& set, const Hypothesis& hypothesis) {
+  const Verdict& verdict = hypothesis.verdict;
+  const Evidence& evidence = hypothesis.evidence;
+  if (verdict.status != Status::Ok) return false;
+  if (const double usual = set.context().noise.usual_score; usual > 0) {
+    return verdict.lenient_score > kAmpleRelativeScore * usual && verdict.consistency > kAmpleTrackingConsistency &&
+           set.prior().surprise(hypothesis.pose()) < kAmpleSurprise;
+  }
+  return verdict.odds > kAmpleOdds && evidence.overlap > kLargeShare &&
+         evidence.surface_agreement > kAmpleSurfaceAgreement && verdict.consistency > kAmpleConsistency &&
+         evidence.all.misses < kAmpleFewMisses;
+}
+
+/// Whether a proposer should run.
+using Condition = bool (*)(const HypothesisSet&);
+
+inline bool always(const HypothesisSet& /*set*/) { return true; }
+
+/// A further search could still find a better pose than the leader's.
+inline bool isUnsettled(const HypothesisSet& set) {
+  const Hypothesis& leader = set.leader();
+  if (leader.search) return leader.verdict.status != Status::Ok || !(searchMargin(leader) > kAmpleSearchMargin);
+  return !isConvincing(set, leader);
+}
+
+/// The leader fails its checks, or is clearly worse than the scans before it.
+inline bool isLost(const HypothesisSet& set) {
+  const Verdict& verdict = set.leader().verdict;
+  return (verdict.status != Status::Ok && verdict.status != Status::Degenerate) ||
+         verdict.lenient_score < kLostRelativeScore * set.context().noise.usual_score;
+}
+
+}  // namespace mcreg::detail

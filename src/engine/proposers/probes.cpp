@@ -1,0 +1,73 @@
+// Quick trials near the prior, on the surfaces of two clouds.
+#include <mcreg/covariance/balanced_sample.h>
+#include <mcreg/methods/quick_gicp.h>
+
+#include "engine/proposers/proposers.h"
+
+namespace mcreg::detail {
+namespace {
+
+/// Where the shapes alone lead, at the pair's own lengths: from the guess on the finest level, since coarser ones pull
+/// a good guess towards more overlap; from the guess on all levels; and from the method's `answer`, which a channel or
+/// one large plane may have held short. Returns those that differ from the answer and from each other.
+std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, const Pose& answer) {
+  constexpr std::size_t kSampleSize = 384;  // And more where the source is a map, most of which lies beyond the target.
+  const std::size_t excess = std::max<std::size_t>(1, pair.source.levels[0].size() / pair.target.levels[0].size());
+  std::vector<Surface> samples(pair.levels());
+  parallelFor(samples.size(), [&](std::size_t level) {
+    samples[level] = balancedSample(pair.source.levels[level], excess * kSampleSize / (level == 0 ? 1 : 2));
+  });
+  // The user's cap is for all levels together.
+  const int iterations = std::min(kQuickIterations, pair.options.max_iterations / static_cast<int>(pair.levels()));
+  const auto descend = [&](Pose pose, std::size_t first_level, double first_gate, std::size_t last_level) {
+    for (std::size_t level = first_level + 1; level-- > last_level;) {
+      const double gate = (level == first_level ? first_gate : 3) * pair.voxel(level);
+      pose = refineOnLevel(pair, samples[level], pose, level, {gate, kShapeAlone, {}}, iterations);
+    }
+    return pose;
+  };
+  const std::size_t second = std::min<std::size_t>(1, pair.levels() - 1);
+  Pose poses[3];
+  parallelFor(3, [&](std::size_t k) {
+    poses[k] = k == 0   ? descend(guess, 0, 2, 0)
+               : k == 1 ? descend(guess, pair.levels() - 1, 6, second)
+                        : descend(answer, second, 3, second);
+  });
+
+  std::vector<Candidate> candidates;
+  for (std::size_t k = 0; k < 3; ++k) {
+    const auto is_new = [&](const Pose& pose) {
+      const auto same = [&](const Candidate& other) { return pair.separation(pose, other.pose) < pair.voxel(0); };
+      return !same({answer, 0}) && std::none_of(candidates.begin(), candidates.end(), same);
+    };
+    if (k > 0 && is_new(poses[k])) poses[k] = descend(poses[k], 0, 3, 0);
+    if (is_new(poses[k])) candidates.push_back(scored(pair, poses[k], 0));
+  }
+  return candidates;
+}
+
+/// Where the channels lead from the guess without the coarse levels, on which a pattern can slip to its next repeat.
+std::vector<Candidate> probeTexture(const ScanPair& pair, const Pose& guess) {
+  constexpr int kIterations = 4;  // Enough for a guess that is worth keeping.
+  const std::size_t level = std::min<std::size_t>(1, pair.levels() - 1);
+  const MatchSettings settings{2 * pair.voxel(level), {}, {}};
+  return {scored(pair, refineOnLevel(pair, pair.source.levels[level], guess, level, settings, kIterations), 0)};
+}
+
+}  // namespace
+
+void probeNearPrior(HypothesisSet& set) {
+  const ScanPair* pair = set.problem().surfaces();
+  if (pair == nullptr) return;
+  const Pose& guess = set.prior().pose();
+  set.addCandidates(probeShapes(*pair, guess, set.leader().pose()));
+
+  const Hypothesis& leader = set.leader();
+  const bool slid_along_texture = leader.verdict.status == Status::Ok &&
+                                  pair->separation(leader.pose(), guess) > set.context().reach() &&
+                                  !shapesDecide(leader.evidence, pair->freedom.basis(leader.pose()));
+  if (slid_along_texture) set.addCandidates(probeTexture(*pair, guess));
+  if (set.leader().verdict.status != Status::Ok) set.addStart(guess, Start::NarrowGate);
+}
+
+}  // namespace mcreg::detail
