@@ -18,9 +18,11 @@ function(mcreg_configure target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${MCREG_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(${target} PRIVATE ${mcreg_SOURCE_DIR}/src)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    # The last two let plain loops be vectorized; neither changes a result.
-    target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${MCREG_WERROR}>:-Werror>
-                                             -fno-math-errno -fno-trapping-math)
+    if(MCREG_WERROR OR MCREG_BUILD_TESTS) # They are for developers, and take a tenth of the compile time.
+      target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${MCREG_WERROR}>:-Werror>)
+    endif()
+    # These let plain loops be vectorized; neither changes a result.
+    target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math)
     # What links mcreg::mcreg inherits this property, and keeps the alignment that PCL has.
     set(own_alignment "$<NOT:$<BOOL:$<TARGET_PROPERTY:MCREG_USUAL_EIGEN>>>")
     target_compile_options(${target} PRIVATE "$<${own_alignment}:SHELL:-include \"${mcreg_SOURCE_DIR}/src/core/eigen_alignment.h\">")

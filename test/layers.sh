@@ -22,7 +22,7 @@ for index in "${!layers[@]}"; do
 done
 
 refuse engine/proposers/ src/engine/verdict
-refuse 'engine/(verdict|proposers)/' src/{io,cli}
+refuse engine/ src/{io,cli}
 for folder in include/mcreg/methods/*/; do
   refuse "${folder#include/}" src include --exclude-dir="$(basename "$folder")" --exclude=table.cpp
 done

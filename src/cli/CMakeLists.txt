@@ -28,6 +28,7 @@ endif()
 # A library, since the Python package holds the same command.
 add_library(mcreg_cli STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp)
 mcreg_configure(mcreg_cli)
+target_compile_options(mcreg_cli PRIVATE $<$<CONFIG:Release>:-O2>) # It has no hot loop, and builds sooner.
 set_target_properties(mcreg_cli PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(mcreg_cli PUBLIC mcreg::io nlohmann_json::nlohmann_json PRIVATE Boost::program_options)
 if(MCREG_BUILD_SLAM)

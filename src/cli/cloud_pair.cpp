@@ -3,10 +3,10 @@
 #include <mcreg/channels/color.h>
 #include <mcreg/core/columns.h>
 #include <mcreg/io/poses.h>
+#include <mcreg/methods/algorithm.h>
 #include <mcreg/methods/align.h>
 #include <mcreg/methods/aligner.h>
 
-#include "engine/pairs.h"
 #include "io/text/text.h"
 
 namespace mcreg::cli {

@@ -1,5 +1,6 @@
 #include <mcreg/channels/color.h>
 #include <mcreg/io/sequence.h>
+#include <mcreg/methods/algorithm.h>
 
 #include <iostream>
 
@@ -7,7 +8,6 @@
 #include "cli/commands.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"
-#include "engine/pairs.h"
 #include "io/clouds/formats.h"
 
 namespace mcreg::cli {

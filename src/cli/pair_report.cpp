@@ -1,10 +1,10 @@
 #include "cli/pair_report.h"
 
 #include <mcreg/core/statistics.h>
+#include <mcreg/search/downsample.h>
 #include <mcreg/search/kd_tree.h>
 
 #include "cli/terminal.h"
-#include "engine/pairs.h"
 
 namespace mcreg::cli {
 namespace {

@@ -1,8 +1,8 @@
 #include "cli/settings.h"
 
 #include <mcreg/channels/color.h>
+#include <mcreg/methods/algorithm.h>
 
-#include "engine/pairs.h"
 #include "io/clouds/formats.h"
 
 namespace mcreg::cli {

@@ -1,6 +1,7 @@
 #include "core/g2o_information.h"
 
-#include <Eigen/Cholesky>
+#include <mcreg/core/eigenpairs.h>
+#include <mcreg/core/solve.h>
 
 namespace mcreg::detail {
 
@@ -9,7 +10,7 @@ Matrix6d g2oInformation(const Pose& measured, const Matrix6d& uncertainty, bool 
   Matrix6d change = Matrix6d::Zero();
   change.topRightCorner<3, 3>() = into_measurement;
   change.bottomLeftCorner<3, 3>() = into_measurement / (planar ? 1 : 2);
-  Matrix6d covariance = change * uncertainty * change.transpose();
+  Matrix6d covariance = congruent(uncertainty, change.transpose());
   Matrix6d kept = Matrix6d::Identity();
   for (int k = 2; planar && k < 5; ++k) {
     covariance.row(k).setZero();
@@ -17,7 +18,7 @@ Matrix6d g2oInformation(const Pose& measured, const Matrix6d& uncertainty, bool 
     covariance(k, k) = 1;
     kept(k, k) = 0;
   }
-  const Matrix6d information = covariance.ldlt().solve(kept);
+  const Matrix6d information = solveSymmetric(covariance, kept);
   return (information + information.transpose()) / 2;
 }
 

@@ -1,16 +1,16 @@
 #include <mcreg/core/require.h>
+#include <mcreg/core/solve.h>
 #include <mcreg/methods/options.h>
 #include <mcreg/search/kernels.h>
-
-#include <Eigen/Cholesky>
 
 #include <mcreg/methods/algorithm.h>
 
 namespace mcreg::detail {
 namespace {
 
-bool isPositiveDefinite(const Eigen::MatrixXd& m) {
-  return m.rows() == m.cols() && m.allFinite() && m.isApprox(m.transpose(), 1e-6) && m.llt().info() == Eigen::Success;
+bool isPositiveDefinite(Eigen::MatrixXd m) {
+  return m.rows() == m.cols() && m.allFinite() && m.isApprox(m.transpose(), 1e-6) &&
+         factorInPlace(m.data(), static_cast<int>(m.rows()));
 }
 
 void validate(const ChannelOptions& channels) {

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <mcreg/core/parallel.h>
+#include <mcreg/core/solve.h>
 #include <mcreg/core/statistics.h>
 #include <mcreg/core/table.h>
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <cstdint>
 #include <utility>
@@ -97,6 +97,7 @@ inline Eigen::MatrixXd estimateNoise(const Table& channels, const IndexPairs& ne
   return noise;
 }
 
+/// W = L⁻¹ for Λ = L Lᵀ, with rows of zeros for the channels that are not useful.
 inline ChannelMatrix whitenerOf(Eigen::MatrixXd noise, const std::vector<bool>& useful) {
   const Eigen::Index n = noise.rows();
   Eigen::MatrixXd kept = Eigen::MatrixXd::Identity(n, n);
@@ -107,7 +108,12 @@ inline ChannelMatrix whitenerOf(Eigen::MatrixXd noise, const std::vector<bool>& 
     noise(c, c) = 1;
     kept(c, c) = 0;
   }
-  return noise.llt().matrixL().solve(kept).cast<float>();
+  factorInPlace(noise.data(), static_cast<int>(n));
+  for (Eigen::Index row = 0; row < n; ++row) {  // Forward substitution.
+    for (Eigen::Index k = 0; k < row; ++k) kept.row(row) -= noise(row, k) * kept.row(k);
+    kept.row(row) /= noise(row, row);
+  }
+  return kept.cast<float>();
 }
 
 /// Describes the rows of `channels`. The estimate of Λ is half the covariance of the differences between `neighbors`:

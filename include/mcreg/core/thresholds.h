@@ -3,9 +3,8 @@
 // Every tuned constant that turns the evidence and the prior into a status. A constant has no unit unless one is given.
 // Each says how it was set:
 //
-//   [pairs]     Between what right and wrong poses give on about 2,400 recorded and simulated pairs, from depth
-//   cameras,
-//               LiDARs and 2-D lasers.
+//   [pairs]     Between what right and wrong poses give on about 2,400 recorded and simulated pairs, from
+//               depth cameras, LiDARs and 2-D lasers.
 //   [anywhere]  Likewise, on 300 pairs that overlap and 2,100 of different rooms, with no guess.
 //   [runs]      By the jumps and the doubted scans of ten recorded runs, played forwards, backwards and thinned.
 //

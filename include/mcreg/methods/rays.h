@@ -99,7 +99,8 @@ inline std::vector<bool> Rays::passThrough(const Table& points, int first, int e
 }
 
 inline std::vector<bool> Rays::passThrough(const Table& points, double sensor_motion) const {
-  std::vector<bool> hit = passThrough(points, 0, 4);
+  constexpr int kRaysAround = 4;  // One on each side of the point.
+  std::vector<bool> hit = passThrough(points, 0, kRaysAround);
   if (sensor_motion > 0) allowForParallax(points, static_cast<float>(sensor_motion), hit);
   return hit;
 }

@@ -7,14 +7,19 @@ namespace mcreg::detail {
 /// Range sensors work from about 0.25 to 100 m, counted in metres or in millimetres. Any other distance means that the
 /// place is the origin of an object on a turntable, or of a map.
 inline bool isWithinRange(const Extent& extent, const Eigen::Vector3d& place) {
+  constexpr double kLeastRange = 0.25, kMostRange = 100;  // Metres.
+  constexpr double kNarrowestView = 20;                   // The range over the radius of what is seen.
+  const auto inMetres = [](double range) { return range > kLeastRange && range < kMostRange; };
   const double range = std::hypot((extent.center - place).norm(), extent.radius);
-  return range < 20 * extent.radius && ((range > 0.25 && range < 100) || (range > 250 && range < 1e5));
+  return range < kNarrowestView * extent.radius && (inMetres(range) || inMetres(range / 1000));
 }
 
 /// Whether the points lie about the place as about a spinning LiDAR: in each sixteenth of the horizon, mostly within
 /// 30° of it, and none in the place itself.
 inline bool looksAllAround(const Surface& surface, const Eigen::Vector3f& place) {
   constexpr int kSectors = 16;
+  constexpr double kMostRays = 0.75;
+  constexpr float kSteepestSine = 0.5F;
   std::array<bool, kSectors> seen{};
   std::vector<float> sines;
   for (const std::uint32_t i : evenSample(surface.size(), 512)) {
@@ -23,7 +28,8 @@ inline bool looksAllAround(const Surface& surface, const Eigen::Vector3f& place)
     sines.push_back(std::abs(ray.z()) / ray.norm());
     seen[static_cast<int>(kSectors * (std::atan2(ray.y(), ray.x()) / (2 * kPi) + 1)) % kSectors] = true;
   }
-  return quantile(sines, 0.75) < 0.5F && std::all_of(seen.begin(), seen.end(), [](bool sector) { return sector; });
+  return quantile(sines, kMostRays) < kSteepestSine &&
+         std::all_of(seen.begin(), seen.end(), [](bool sector) { return sector; });
 }
 
 /// The rays of a prepared scan. Many files do not say where the sensor was, and their origin is anywhere, so the
@@ -42,8 +48,9 @@ inline Rays findRays(const Scan& scan, const Eigen::Vector3d& stated) {
     return !rays.empty() && rays.selfOcclusion() < kMostSelfOcclusion ? std::move(rays) : Rays();
   };
   if (Rays rays = tested(stated); !rays.empty()) return rays;
-  // Returns crowd around the sensor, so their median is near it; but lower, since most are from the ground.
-  const Eigen::Vector3d middle = scan.extent.center + Eigen::Vector3d(0, 0, 0.07 * scan.extent.radius);
+  // Returns crowd around the sensor, so their median is near it. It is a little lower, since most are from the ground.
+  constexpr double kSensorHeight = 0.07;  // Radii.
+  const Eigen::Vector3d middle = scan.extent.center + Eigen::Vector3d(0, 0, kSensorHeight * scan.extent.radius);
   return looksAllAround(surface, local(middle)) ? tested(middle) : Rays();
 }
 

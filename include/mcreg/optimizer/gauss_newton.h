@@ -1,10 +1,11 @@
 #pragma once
 
+#include <mcreg/core/eigenpairs.h>
+#include <mcreg/core/solve.h>
 #include <mcreg/optimizer/cost.h>
 #include <mcreg/optimizer/subspace.h>
 #include <mcreg/optimizer/summary.h>
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <functional>
 #include <vector>
@@ -19,8 +20,9 @@ inline Vector6d dampedStep(const Linearization& system, const Steps& basis, doub
   Matrix6d hessian = system.hessian;
   hessian.diagonal() += damping * system.hessian.diagonal().cwiseAbs() +
                         1e-8 * system.hessian.diagonal().cwiseQuotient(scale).cwiseAbs().sum() * scale;
-  const SmallMatrix reduced = basis.transpose() * hessian * basis;
-  const Vector6d step = -basis * reduced.ldlt().solve(basis.transpose() * system.gradient);
+  const Matrix6d change = paddedToSix(basis);
+  const Vector6d downhill = -(change.transpose() * system.gradient);
+  const Vector6d step = change * solveSymmetric(congruent(hessian, change), downhill);
   return step.allFinite() ? step : Vector6d::Zero();
 }
 

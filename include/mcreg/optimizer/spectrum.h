@@ -20,8 +20,7 @@ struct Spectrum {
 
 inline Spectrum spectrum(const Matrix6d& a, const Matrix6d& b, const Steps& basis) {
   const auto size = static_cast<int>(basis.cols());
-  Matrix6d change = Matrix6d::Zero();
-  change.leftCols(size) = basis;
+  const Matrix6d change = paddedToSix(basis);
   const Eigenpairs pairs = eigenpairs(congruent(a, change), congruent(b, change), size);
   const Matrix6d steps = change * pairs.vectors;
   return {steps.leftCols(size), pairs.values};

@@ -33,15 +33,16 @@ struct Fusion {
 /// `difference` is the step from the measurement to the other pose. Only steps in `basis` are considered.
 inline Fusion fuse(const Matrix6d& measured, const Matrix6d& other, const Vector6d& difference, const Steps& basis) {
   if (basis.cols() == 0) return {Vector6d::Zero(), measured, 0};
-  const Eigen::Matrix<double, Eigen::Dynamic, 6, 0, 6, 6> coordinates =
-      SmallMatrix(basis.transpose() * basis).ldlt().solve(basis.transpose());
-  const SmallMatrix a = coordinates * measured * coordinates.transpose();
-  const SmallMatrix b = coordinates * other * coordinates.transpose();
-  const Eigen::LDLT<SmallMatrix> sum(a + b);
-  const SmallMatrix innovation = coordinates * difference;
-  const SmallMatrix weighted = sum.solve(innovation);
-  const Matrix6d covariance = basis * a * sum.solve(b) * basis.transpose();
-  return {basis * a * weighted, (covariance + covariance.transpose()) / 2, innovation.cwiseProduct(weighted).sum()};
+  // The weights of the basis's columns are `coordinates` times a step.
+  const Matrix6d change = paddedToSix(basis);
+  const Matrix6d coordinates = solveSymmetric(congruent(Matrix6d::Identity(), change), Matrix6d(change.transpose()));
+  const Matrix6d a = congruent(measured, coordinates.transpose());
+  const Matrix6d b = congruent(other, coordinates.transpose());
+  const Vector6d innovation = coordinates * difference;
+  const Vector6d weighted = solveSymmetric(a + b, innovation);
+  const Vector6d shift = a * weighted;
+  const Matrix6d covariance = congruent(a * solveSymmetric(a + b, b), change.transpose());
+  return {change * shift, (covariance + covariance.transpose()) / 2, innovation.dot(weighted)};
 }
 
 }  // namespace mcreg::detail

@@ -8,7 +8,8 @@ Violations findViolations(const Surface& surface, const Pose& pose, const Surfac
                           double sensor_motion, std::size_t sample_size) {
   // Skip a cloud that is far larger than the other: few of its sampled points are in view, and each would count for
   // thousands.
-  if (rays.empty() || surface.size() > 8 * other.size()) return {};
+  constexpr std::size_t kMostExcess = 8;
+  if (rays.empty() || surface.size() > kMostExcess * other.size()) return {};
   const auto voxel = static_cast<float>(std::max(surface.voxel, other.voxel));
   const std::vector<std::uint32_t> sample = evenSample(surface.size(), sample_size);
   Table moved = surface.positions().select(sample, 0, 3);

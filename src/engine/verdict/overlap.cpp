@@ -89,6 +89,7 @@ class OverlapComparison {
     float squares[kChunkSize];
     target_.tree.nearest(moved.rows(), {}, 0, chunk.count, kReach * voxel_, matches, squares);
 
+    // A point a few voxels away: in the tree's order, that is about 32 places on.
     const auto aside = [](std::size_t index, std::size_t size) {
       return static_cast<std::int32_t>(std::min(index ^ 32U, size - 1));
     };

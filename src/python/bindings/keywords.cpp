@@ -1,7 +1,8 @@
 #include "bindings/keywords.h"
 
+#include <mcreg/methods/algorithm.h>
+
 #include "cli/settings.h"
-#include "engine/pairs.h"
 
 namespace mcreg::python {
 namespace {

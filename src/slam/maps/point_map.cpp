@@ -1,9 +1,8 @@
 #include <mcreg/core/extent.h>
 #include <mcreg/core/pose.h>
 #include <mcreg/core/require.h>
+#include <mcreg/maps/map_grid.h>
 #include <mcreg/slam/point_map.h>
-
-#include "engine/pairs.h"
 
 namespace mcreg::slam {
 

@@ -54,10 +54,8 @@ std::optional<UncertainPose> locateRevisit(LocalMap& map, LazyScan& view, const 
                                            double usual_score) {
   const double sigma = drift / 2;
   PosePrior prior = priorAt({guess, isotropic(sigma / view.extent().radius / 2, sigma)});
-  // The guess comes from a search or from a long way of odometry, and places look alike. So the fit must be clearly
-  // better
-  // than tracking would accept.
-
+  // The guess comes from a search or from a long way of odometry, and places look alike. So the fit must be
+  // clearly better than what tracking would accept.
   prior.belief = 1 / kMapPreference;
   const Estimate found = map.locate(view, prior, usual_score);
   return found.result.trusted ? std::optional(UncertainPose{found.pose(), found.fit_covariance}) : std::nullopt;

@@ -73,7 +73,7 @@ std::vector<double> PlaceIndex::add(const Scan& place) {
   const Words words = describe(place);
   std::vector<double> scores = similarities(words);
   const std::size_t count = scores.size();
-  // The last few overlap this one, and would be all that stands out.
+  // Leave out the last few places: they overlap this one, so they would always score best.
   scores.resize(count - std::min<std::size_t>(count, 3));
   standardize(scores);
   for (std::size_t k = 0; k < scores.size(); ++k) {

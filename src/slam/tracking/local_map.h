@@ -28,7 +28,7 @@ class LocalMap {
   /// estimate() with this map's target and proposers. `usual_score` is that of the scans before, or 0.
   Estimate locate(LazyScan& view, const PosePrior& prior, double usual_score);
 
-  /// Whether estimates on it are to be compared with the scores of those before.
+  /// Whether it has a VoxelMap. Only there is a scan compared with the usual score.
   bool hasCells() const { return cells_ != nullptr; }
 
   /// Takes in a scan of which the share `novelty` is not yet in the map, if it adds something. Returns whether it

@@ -22,7 +22,7 @@ class Tracker {
   bool placed() const { return placed_; }
   /// Whether the map was lost, and has started again from the scan before this one.
   bool restarted() const { return restarted_; }
-  /// What its step may be wrong by, beyond the filter's covariance, and all later poses with it.
+  /// What an untrusted step adds to the filter's covariance. All later poses share that error.
   const Matrix6d& extraCovariance() const { return extra_covariance_; }
   /// The covariance of its pose, given that of the last keyframe before it.
   const Matrix6d& stepCovariance() const { return step_covariance_; }
