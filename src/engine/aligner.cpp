@@ -27,7 +27,7 @@ void Aligner::prepare(const CloudView& source, const CloudView& target, const Op
                       const Callbacks& callbacks) {
   const std::vector<std::string> names = chooseChannels(source, target, options);
   const CloudView* clouds[2] = {&source, &target};
-  std::shared_ptr<const Scan>* scans[2] = {&source_, &target_};
+  std::shared_ptr<const KeptScan>* scans[2] = {&source_, &target_};
   Extent extents[2];
   parallelFor(2, [&](std::size_t k) { extents[k] = *scans[k] ? (*scans[k])->extent : measureExtent(*clouds[k]); });
   // An empty cloud has no scale: it must not set the other's.
@@ -46,7 +46,7 @@ void Aligner::prepare(const CloudView& source, const CloudView& target, const Op
                             k == 0 ? options.source_attitude : options.target_attitude);
     const PointCovariances& given = k == 0 ? callbacks.source_covariances : callbacks.target_covariances;
     if (given && takesCovariances(options) && scan.status == Status::Ok) replaceCovariances(given, scan);
-    *scans[k] = std::make_shared<Scan>(std::move(scan));
+    *scans[k] = std::make_shared<KeptScan>(KeptScan{std::move(scan)});
   });
 }
 

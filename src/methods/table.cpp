@@ -38,7 +38,7 @@ constexpr MethodEntry kMethodTable[] = {
 }  // namespace
 
 const Algorithm& algorithmOf(const Options& options) {
-  if (options.algorithm) return *options.algorithm;
+  if (options.algorithm) return static_cast<const Algorithm&>(*options.algorithm);
   return kMethodTable[static_cast<std::size_t>(options.method)].algorithm(options.preset);
 }
 

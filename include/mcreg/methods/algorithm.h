@@ -49,10 +49,8 @@ struct MapParts {
 
 /// A method of registration. Derive from it and set Options::algorithm, and the library adds the search for starts, the
 /// verdict and the covariance. One object serves many threads at once, so it should hold only its settings.
-class Algorithm {
+class Algorithm : public detail::AlgorithmBase {
  public:
-  virtual ~Algorithm() = default;
-
   /// What the method needs and does.
   virtual MethodTraits traits() const { return {}; }
 

@@ -7,11 +7,9 @@
 #include <functional>
 #include <memory>
 
-namespace mcreg {
-struct Scan;
-}
-
 namespace mcreg::detail {
+
+struct KeptScan;
 
 /// Two voxels, each named by the index of one input point that lies in it.
 struct Match {
@@ -52,8 +50,8 @@ class Aligner {
   }
 
   /// As prepared for the last alignment; null before it.
-  const Scan* source() const { return source_.get(); }
-  const Scan* target() const { return target_.get(); }
+  const KeptScan* source() const { return source_.get(); }
+  const KeptScan* target() const { return target_.get(); }
 
   /// How many clouds have been prepared so far.
   std::size_t preparations() const { return preparations_; }
@@ -63,14 +61,14 @@ class Aligner {
              const std::optional<Eigen::Matrix4d>& guess, const Callbacks& callbacks);
   void prepare(const CloudView& source, const CloudView& target, const Options& options, const Callbacks& callbacks);
 
-  std::shared_ptr<const Scan> source_, target_;
+  std::shared_ptr<const KeptScan> source_, target_;
   std::size_t preparations_ = 0;
 };
 
 /// These two leave the clusters' colours in the library's memory: see adopted().
 ColorClusters findClusters(const CloudView& cloud, const Options& options);
 /// The clusters of a scan that CCNDT prepared, in the user's coordinates; none for any other.
-ColorClusters clustersOf(const Scan* scan);
+ColorClusters clustersOf(const KeptScan* scan);
 
 inline ColorClusters adopted(ColorClusters found) {
   for (Cluster& cluster : found.clusters) adopt(cluster.color);

@@ -12,7 +12,16 @@
 
 namespace mcreg {
 
-class Algorithm;
+namespace detail {
+
+/// The base of Algorithm. Options holds it under this name, so that only programs with a method of their own see that
+/// one.
+class AlgorithmBase {
+ public:
+  virtual ~AlgorithmBase() = default;
+};
+
+}  // namespace detail
 
 /// The algorithms.
 enum class Method {
@@ -84,8 +93,8 @@ struct Options {
   std::optional<Attitude> source_attitude;  ///< For GSICP; unset to take it from the ground.
   std::optional<Attitude> target_attitude;  ///< Likewise.
   Reach reach = Reach::Automatic;           ///< How far from the start the search goes.
-  /// A method of your own, which replaces `method`: see <mcreg/methods/algorithm.h>.
-  std::shared_ptr<const Algorithm> algorithm{};
+  /// An Algorithm of your own, which replaces `method`: see <mcreg/methods/algorithm.h>.
+  std::shared_ptr<const detail::AlgorithmBase> algorithm{};
 };
 
 namespace detail {

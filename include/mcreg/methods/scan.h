@@ -50,6 +50,9 @@ struct Scan {
 
 namespace detail {
 
+/// A Scan under a name that the PCL classes can declare, without adding `mcreg::Scan` to every program that uses them.
+struct KeptScan : Scan {};
+
 /// The edge that puts `count` voxels along the cloud's radius. Rounding to a quarter of an octave keeps the choice the
 /// same from one scan to the next.
 inline double voxelAcross(const Extent& extent, double count) {

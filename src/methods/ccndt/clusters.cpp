@@ -5,7 +5,7 @@
 
 namespace mcreg::detail {
 
-ColorClusters clustersOf(const Scan* scan) {
+ColorClusters clustersOf(const KeptScan* scan) {
   const auto* part = scan != nullptr ? std::any_cast<ClusteredScan>(&scan->own) : nullptr;
   if (part == nullptr) return {};
   ColorClusters clusters = part->clusters;
@@ -18,8 +18,8 @@ ColorClusters findClusters(const CloudView& cloud, const Options& options) {
   const Extent extent = measureExtent(cloud);
   const double voxel = options.voxel > 0 ? options.voxel : algorithmOf(options).automaticVoxel(extent, options);
   const CloudView chosen = withChannels(cloud, chooseChannels(cloud, cloud, options));
-  Scan scan;
-  withThreads(options.threads, [&] { scan = prepareScan(chosen, extent, voxel, options); });
+  KeptScan scan;
+  withThreads(options.threads, [&] { scan = {prepareScan(chosen, extent, voxel, options)}; });
   return clustersOf(&scan);
 }
 
