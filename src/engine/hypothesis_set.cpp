@@ -14,7 +14,8 @@ std::size_t HypothesisSet::leaderIndex() const {
 }
 
 bool HypothesisSet::hasAChance(const Pose& pose, double score) const {
-  return score * prior_.weight(pose) >= kOutsideChance * posterior(leader());
+  // Written as a negation, so that the leader has a chance even if its score is not a number.
+  return !(score * prior_.weight(pose) < kOutsideChance * posterior(leader()));
 }
 
 bool HypothesisSet::contains(const Pose& pose) const {

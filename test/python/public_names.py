@@ -1,4 +1,4 @@
-"""Lists what a program can use of the package. Run with a release installed, it prints that release's python_names.txt."""
+"""Lists what a program can use of the package. With a release installed, it prints its python_names.txt."""
 
 import dataclasses
 import inspect
@@ -22,7 +22,10 @@ def public_names():
             yield from parameters(name, thing)
         elif inspect.isclass(thing) and not issubclass(thing, Exception):
             yield from parameters(name, thing)
-            yield from (f"{name}.{field.name}" for field in (dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()))
+            yield from (
+                f"{name}.{field.name}"
+                for field in (dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ())
+            )
             for member, value in inspect.getmembers(thing):
                 if not member.startswith("_") or member in ("__len__", "__iter__", "__getitem__"):
                     yield f"{name}.{member}"

@@ -8,8 +8,8 @@ namespace mcreg::detail {
 // decided by those in <mcreg/core/thresholds.h> alone.
 
 inline constexpr double kOutsideChance = 0.4;  ///< Of the leader's score: a candidate below it is not solved.
-inline constexpr double kOverrulingScore =
-    2;  ///< Times the leader's, for shapes that do not decide to overrule the channels.
+/// Shapes that leave a direction free overrule the channels only with this many times the leader's score.
+inline constexpr double kOverrulingScore = 2;
 
 // A pose needs no search if it has ample odds and overlap, and passes these.
 

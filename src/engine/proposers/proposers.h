@@ -29,8 +29,8 @@ Proposer scatterWidely(const ScatterBox& box, Condition needed);
 /// If the shapes hold the leader only faintly along some motion, adds the pose along it at which the outlines meet.
 void matchOutlines(HypothesisSet& set);
 
-/// Adds free space to the evidence of the hypotheses that have a chance, where the target left it out to save time.
-/// Unless `needed` holds, a hypothesis that has no competitor is spared this.
+/// Drops the hypotheses that have no chance, and adds free space to the evidence of the others where the target left it
+/// out to save time. Unless `needed` holds, a hypothesis that has no competitor is spared this.
 Proposer checkFreeSpace(Condition needed);
 
 // For targets that have surfaces. They do nothing on others.
