@@ -1,6 +1,7 @@
 #include "cli/pair_report.h"
 
 #include <mcreg/core/statistics.h>
+#include <mcreg/methods/algorithm.h>
 #include <mcreg/search/downsample.h>
 #include <mcreg/search/kd_tree.h>
 
