@@ -4,13 +4,14 @@
 
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
+#include <mcreg/methods/ccndt/ccndt.h>
+#include <mcreg/methods/ccndt/ndt_cost.h>
+#include <mcreg/methods/gicp_cost.h>
 #include <mcreg/segmentation/region_growing.h>
 
 #include <flann/flann.hpp>
 #include <nanoflann.hpp>
 
-#include <mcreg/methods/ccndt/ccndt.h>
-#include <mcreg/methods/ccndt/ndt_cost.h>
 #include "machine.h"
 #include "scans.h"
 
