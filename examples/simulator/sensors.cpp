@@ -113,6 +113,31 @@ Scan Lidar::sweep(const Scene& scene, const std::function<Eigen::Isometry3d(doub
   return recorder.finish({"intensity"}, Eigen::Matrix3f::Identity(), intensity_noise);
 }
 
+std::vector<slam::ImuSample> Imu::record(const std::function<Eigen::Isometry3d(double)>& path, double from, double to,
+                                         unsigned seed) const {
+  constexpr double kStep = 1e-3;  // Seconds, for the central differences.
+  const Vector3d gravity(0, 0, -9.80665);
+  std::mt19937 random(seed);
+  std::normal_distribution<double> normal(0, std::sqrt(rate));
+  const auto noise = [&](double density) -> Vector3d {
+    return density * Vector3d{normal(random), normal(random), normal(random)};
+  };
+  std::vector<slam::ImuSample> samples;
+  for (int k = 0; from + k / rate <= to; ++k) {
+    const double time = from + k / rate;
+    const Eigen::Isometry3d before = path(time - kStep) * mount;
+    const Eigen::Isometry3d now = path(time) * mount;
+    const Eigen::Isometry3d after = path(time + kStep) * mount;
+    const Eigen::AngleAxisd turn(before.linear().transpose() * after.linear());
+    const Vector3d acceleration =
+        (after.translation() - 2 * now.translation() + before.translation()) / (kStep * kStep);
+    samples.push_back(
+        {time + time_offset, turn.axis() * turn.angle() / (2 * kStep) + gyroscope_bias + noise(gyroscope_noise),
+         now.linear().transpose() * (acceleration - gravity) + accelerometer_bias + noise(accelerometer_noise)});
+  }
+  return samples;
+}
+
 Eigen::Isometry3d camera(const Eigen::Isometry3d& mount) { return mount * pose(0, 0, 0, -90, 0, -90); }
 
 }  // namespace mcreg::sim

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/core/channel_cloud.h>
+#include <mcreg/slam/imu.h>
 
 #include "simulator/scene.h"
 
@@ -39,6 +40,21 @@ struct Lidar {
   Scan scan(const Scene& scene, const Eigen::Isometry3d& pose, unsigned seed) const;
   /// While moving: `path` gives the pose at a time from the middle of the sweep.
   Scan sweep(const Scene& scene, const std::function<Eigen::Isometry3d(double)>& path, unsigned seed) const;
+};
+
+/// A MEMS IMU on a sensor, in a world with z up.
+struct Imu {
+  double rate = 200;                                        ///< Samples a second.
+  Eigen::Isometry3d mount = Eigen::Isometry3d::Identity();  ///< Its pose in the sensor's frame.
+  double time_offset = 0;                                   ///< Its clock less the true time.
+  Eigen::Vector3d gyroscope_bias{0.01, -0.02, 0.015};
+  Eigen::Vector3d accelerometer_bias{0.08, 0.05, -0.1};
+  double gyroscope_noise = 2e-4;      ///< In rad/s/√Hz.
+  double accelerometer_noise = 2e-3;  ///< In m/s²/√Hz.
+
+  /// `path` gives the sensor's pose at a time, and must be smooth.
+  std::vector<slam::ImuSample> record(const std::function<Eigen::Isometry3d(double)>& path, double from, double to,
+                                      unsigned seed) const;
 };
 
 /// The pose of a camera that stands at `mount` and looks along its x axis.

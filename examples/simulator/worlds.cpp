@@ -96,4 +96,12 @@ Eigen::Isometry3d aroundBlocks(int blocks, double distance) {
          pose(0, -kCorner, 1.8);
 }
 
+Eigen::Isometry3d inHand(double time, double vigour) {
+  const auto wave = [&](double size, double rate, double phase) {
+    return vigour * size * std::sin(rate * time + phase);
+  };
+  return pose(wave(0.5, 1.3, 0) + wave(0.04, 7, 1), wave(0.4, 1.7, 2), wave(0.1, 2.9, 4),
+              wave(35, 2.3, 1) + wave(7, 8.3, 0), wave(12, 3.7, 2), wave(10, 4.9, 5));
+}
+
 }  // namespace mcreg::sim

@@ -22,4 +22,7 @@ inline constexpr double kBlock = 40;
 /// A LiDAR's pose after driving `distance` around a square of `blocks` by `blocks`, with rounded corners.
 Eigen::Isometry3d aroundBlocks(int blocks, double distance);
 
+/// A scanner's pose at a time, as a hand swings it about the origin: by up to 140°/s and 1 m/s, or `vigour` times that.
+Eigen::Isometry3d inHand(double time, double vigour = 1);
+
 }  // namespace mcreg::sim

@@ -24,6 +24,10 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
                 {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
                 {"wheels", "FILE",
                  "wheel odometry in the sensor's axes: TUM poses, a KITTI pose for each scan, or a bag's topic"},
+                {"imu", "FILE|TOPIC|none",
+                 "a table of time, 3 angular rates and 3 accelerations; default: a bag's only IMU, imu.csv or oxts/"},
+                {"imu-pose", "FILE",
+                 "its pose in the scans' frame; default: the bag's transforms or imu_pose.txt, else estimated"},
                 kTopicFlag,
                 {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
                 kReportFlag,
@@ -44,7 +48,7 @@ ExitCode localize(const Arguments& arguments, const SequenceJob& job) {
     throw io::FileError(arguments.text("map"), "it has next to no valid points");
   slam::Localizer localizer(map, job.odometry());
   std::size_t early = 0;
-  SequenceRun run = job.stream([&](const slam::Frame& frame) {
+  SequenceRun run = job.stream(localizer, [&](const slam::Frame& frame) {
     slam::Estimate estimate = localizer.add(frame);
     early += localizer.start() ? 0 : 1;
     return estimate;
@@ -69,7 +73,7 @@ ExitCode runOdometry(const Words& words) {
   slam::Odometry odometry(job.odometry());
   std::optional<slam::PointMap> map;
   std::size_t keyframes = 0;
-  SequenceRun run = job.stream([&](const slam::Frame& frame) {
+  SequenceRun run = job.stream(odometry, [&](const slam::Frame& frame) {
     slam::Estimate estimate = odometry.add(frame);
     if (!estimate.keyframe) return estimate;
     // By its second keyframe, odometry has put right what a sliver or a skewed sweep made of the first.
@@ -101,7 +105,7 @@ ExitCode runSlam(const Words& words) {
   options.odometry = job.odometry();
   options.drivability = !job.isDepthCamera();
   slam::Slam slam(options);
-  SequenceRun run = job.stream([&](const slam::Frame& frame) { return slam.add(frame); });
+  SequenceRun run = job.stream(slam, [&](const slam::Frame& frame) { return slam.add(frame); });
   slam.optimize();
   run.trajectory.poses = slam.poses();
   run.map = slam.map();

@@ -7,6 +7,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "cli/imu_summary.h"
 #include "cli/settings.h"
 #include "cli/terminal.h"
 #include "cli/wheels.h"
@@ -57,6 +58,7 @@ SequenceJob::SequenceJob(const Arguments& arguments)
       sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
   if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
   if (arguments.has("wheels")) wheel_motions_ = readWheelMotions(arguments.text("wheels"), sequence_);
+  findImu();
   Words written{"poses_kitti.txt", "poses_tum.txt", "scans.csv"};
   if (!arguments.has("map")) written.emplace_back("map.pcd");
   arguments.folder("out", written);
@@ -65,10 +67,23 @@ SequenceJob::SequenceJob(const Arguments& arguments)
     throw io::FileError(folder_, "--out must not be the folder that holds the scans");
   report_path_ = arguments.output("report");
   notes_ = sequence_.notes();
+  notes_.insert(notes_.end(), imu_.notes.begin(), imu_.notes.end());
   for (const std::string& note : notes_) printMessage(note);
 }
 
-SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::Frame&)>& add) const {
+void SequenceJob::findImu() {
+  const std::string source = arguments_.has("imu") ? arguments_.text("imu") : "";
+  if (source == "none") return;
+  imu_ = sequence_.imu(source);
+  odometry_.imu_pose = imu_.pose;
+  if (!arguments_.has("imu-pose")) return;
+  odometry_.imu_pose = io::readPose(arguments_.text("imu-pose"));
+  if (imu_.samples.empty()) imu_.notes.emplace_back("--imu-pose has no effect, since there is no IMU: give --imu");
+}
+
+SequenceRun SequenceJob::stream(const std::function<void(const slam::ImuSample&)>& add_imu, const AddScan& add) const {
+  constexpr double kLookAhead = 1;  // Seconds: a sweep, the offset of the clocks, and the next sample of a slow IMU.
+  auto next_sample = imu_.samples.begin();
   SequenceRun run;
   const Progress progress(sequence_.size());
   catchInterrupts();
@@ -76,6 +91,10 @@ SequenceRun SequenceJob::stream(const std::function<slam::Estimate(const slam::F
     std::string problem;
     const io::Sequence::Loaded scan = read(i, problem);
     const auto began = std::chrono::steady_clock::now();
+    // The first sample is given in any case, so that an IMU on a wholly different clock is reported.
+    while (next_sample != imu_.samples.end() &&
+           (next_sample == imu_.samples.begin() || next_sample->time < scan.frame.time + kLookAhead))
+      add_imu(*next_sample++);
     const slam::Estimate estimate = add(scan.frame);
     run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     run.trajectory.poses.push_back(estimate.pose);
@@ -102,13 +121,16 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   const std::string verdict =
       std::to_string(scans - run.doubted.size()) + " of " + std::to_string(scans) + " scans trusted" +
       (complete ? "" : "; interrupted with " + std::to_string(sequence_.size() - scans) + " to go");
-  TextRows facts = {{"Method", nameOf(odometry_.registration.method)},
-                    {"Keyframes", std::to_string(run.keyframes) +
-                                      (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) +
-                                                       " edges, " + std::to_string(run.closures()) + " of them closures"
-                                                 : "")},
-                    {"Map", run.made_map ? std::to_string(run.map.size()) + " points" : arguments_.text("map")},
-                    {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, reading aside"}};
+  TextRows facts = {
+      {"Method", nameOf(odometry_.registration.method)},
+      {"Keyframes", std::to_string(run.keyframes) +
+                        (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) + " edges, " +
+                                         std::to_string(run.closures()) + " of them closures"
+                                   : "")},
+      {"Map", run.made_map ? std::to_string(run.map.size()) + " points" : arguments_.text("map")},
+      {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, excluding file reading"}};
+  for (const Words& row : imuFacts(imu_.name, run.imu)) facts.push_back(row);
+  for (const std::string& note : run.imu.notes) printMessage(note);
   for (const Words& row : reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}) facts.push_back(row);
 
   std::vector<io::Output> outputs;
@@ -120,7 +142,9 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
   if (report_path_) {
     Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
-    report.addNotes(notes_);
+    Words notes = notes_;
+    notes.insert(notes.end(), run.imu.notes.begin(), run.imu.notes.end());
+    report.addNotes(notes);
     report.addTable("Result", facts);
     drawSequence(run, !isDepthCamera() && !looksAlongZ(run.map), report);
     outputs.push_back(report.encode(*report_path_));
@@ -137,7 +161,8 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
                        {"map_points", run.made_map ? run.map.size() : 0},
                        {"closures", run.closures()},
                        {"time_ms", 1000 * run.seconds},
-                       {"files", written}})
+                       {"files", written},
+                       {"imu", imuJson(imu_.name, run.imu)}})
               << '\n';
   } else {
     std::cout << highlighted(verdict, complete && run.doubted.empty()) << ".\n\n";

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/io/poses.h>
+#include <mcreg/slam/imu.h>
 #include <mcreg/slam/pose_graph.h>
 
 #include "cli/report.h"
@@ -19,6 +20,7 @@ struct SequenceRun {
   bool made_map = true;  ///< If not, it is a sample of the user's, for the report.
   std::optional<slam::PoseGraph> graph;
   slam::DrivabilityMap drivability;
+  slam::ImuReport imu;
 
   std::ptrdiff_t closures() const {
     return graph ? std::count_if(graph->edges.begin(), graph->edges.end(), [](const auto& edge) { return edge.robust; })

@@ -53,7 +53,7 @@ Estimate estimate(LazyScan& scan, const Target& target, const PosePrior& prior, 
   if (prior.holds_weak_directions && decision.winner.verdict.status == Status::Degenerate)
     holdWeakDirections(hypotheses, decision);
 
-  Estimate found = report(*problem, decision, scan.options());
+  Estimate found = report(*problem, decision, scan.options(), prior.pulls);
   found.result.starts = hypotheses.starts();
   return found;
 }

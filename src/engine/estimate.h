@@ -15,8 +15,10 @@ struct Estimate {
   bool refuted = true;  ///< The scan fits nowhere, so the pose says nothing.
   double score = 0;     ///< For NoiseModel::usual_score.
   double near_share = 0;
-  Matrix6d shape_support = Matrix6d::Zero();  ///< As in Evidence.
-  Matrix6d texture_support = Matrix6d::Zero();
+  double least_shape_information = 0;  ///< Along the motion that the shapes hold least.
+  /// From the pose to where the cost alone has its minimum, by its linearization there. It is zero unless the prior
+  /// pulls.
+  Vector6d fit_step = Vector6d::Zero();
 
   Pose pose() const { return Pose(result.transform); }
 };

@@ -36,8 +36,13 @@ const std::shared_ptr<const Scan>& LazyScan::prepared() {
 
 const PointPyramid& LazyScan::pyramid(double voxel) {
   if (!pyramid_ || pyramid_->voxel != voxel)
-    pyramid_.emplace(cloud_, voxel, extent_.center.norm() < extent_.radius / 2);
+    pyramid_ = algorithmOf(options_).preparePyramid(cloud_, extent_, voxel, options_, attitude_, sweep_);
   return *pyramid_;
+}
+
+const Table& LazyScan::texture() {
+  if (!texture_) texture_ = nearPoints(withExactChannels(cloud_, options_.channels.names), sweep_);
+  return *texture_;
 }
 
 void LazyScan::keep() {
@@ -45,6 +50,8 @@ void LazyScan::keep() {
   cloud_ = points().view();
   cloud_.sensor = sensor;
   owner_ = points_;
+  sweep_ = SweepColumns();
+  texture_.reset();
 }
 
 std::shared_ptr<LazyScan> LazyScan::lightCopy(double voxel) {

@@ -27,12 +27,18 @@ class LazyScan {
   const Options& options() const { return options_; }
   double voxel() const { return options_.voxel; }
 
+  /// For a cloud that was deskewed.
+  void setSweep(SweepColumns sweep) { sweep_ = std::move(sweep); }
+
   /// At half the voxel, with all channels.
   const ChannelCloud& points();
   /// Prepared for the method.
   const std::shared_ptr<const Scan>& prepared();
   /// For a VoxelMap of that voxel.
   const PointPyramid& pyramid(double voxel);
+
+  /// Its nearPoints(), with the channels that are in use.
+  const Table& texture();
 
   /// Lets go of the full cloud: points() stands for it from now on.
   void keep();
@@ -49,7 +55,9 @@ class LazyScan {
   Hooks hooks_;
   std::optional<Attitude> attitude_;
   std::shared_ptr<const Scan> scan_;
+  SweepColumns sweep_;
   std::optional<PointPyramid> pyramid_;
+  std::optional<Table> texture_;
 };
 
 /// A scan that is kept, and where it was taken.

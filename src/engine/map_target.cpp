@@ -2,6 +2,7 @@
 
 #include <mcreg/optimizer/gauss_newton.h>
 
+#include "engine/posterior_cost.h"
 #include "engine/verdict/covariance.h"
 #include "engine/verdict/map_evidence.h"
 
@@ -10,12 +11,20 @@ namespace {
 
 class MapProblem final : public Problem {
  public:
-  MapProblem(LazyScan& scan, const IncrementalMap& map, const MapTarget::Violations& violations, double usual_score)
+  MapProblem(LazyScan& scan, const IncrementalMap& map, const MapTarget::Violations& violations, double usual_score,
+             bool fine_texture)
       : map_(map), violations_(violations) {
     const PointPyramid& pyramid = scan.pyramid(map.voxel());
-    fine_ = pyramid.sample(0, kFinePoints);
+    fine_ = map.corrected(pyramid.sample(0, kFinePoints));
     for (std::size_t level = 0; level < kMapLevels; ++level)
-      rough_[level] = pyramid.sample(level > 0 ? level - 1 : 0, level > 0 ? kRoughPoints / 2 : kRoughPoints);
+      rough_[level] =
+          map.corrected(pyramid.sample(level > 0 ? level - 1 : 0, level > 0 ? kRoughPoints / 2 : kRoughPoints));
+
+    if (fine_texture) {
+      const Table& near = scan.texture();
+      texture_ = map.corrected(near.select(evenSample(near.size(), kFinePoints), 0, near.height()));
+      rough_texture_ = texture_.select(evenSample(texture_.size(), kRoughPoints), 0, near.height());
+    }
 
     // Poses turn about the sensor, so the radius is the mean range.
     double range = 0;
@@ -42,12 +51,12 @@ class MapProblem final : public Problem {
 
   Solution solve(const Pose& start, Start how, const Freedom& freedom, const LocalPrior& prior) const override {
     Pose pose = start;
-    if (how != Start::FinestLevelOnly) {
+    if (how != Start::FinestLevelOnly && !(how == Start::CoarseToFine && isSure(prior.given()))) {
       const std::size_t first = how == Start::CoarseToFine ? firstLevel(prior) : 0;
       for (std::size_t level = first + 1; level-- > 0;)
-        pose = descend(rough_[level], pose, level, kRoughTolerance, freedom).summary.pose;
+        pose = descend(rough_[level], pose, level, kRoughTolerance, freedom, &prior.given()).summary.pose;
     }
-    Solution solution = descend(fine_, pose, 0, kFineTolerance, freedom);
+    Solution solution = descend(fine_, pose, 0, kFineTolerance, freedom, &prior.given());
     // The number of iterations is fixed so that a scan takes a bounded time. The evidence shows whether it was enough.
     solution.summary.converged = true;
     return solution;
@@ -62,11 +71,13 @@ class MapProblem final : public Problem {
     return scoreOf(evidence(pose), context_.freedom.basis(pose), context_.noise);
   }
 
-  Evidence evidence(const Pose& pose) const override { return gatherEvidence(rough_[0], map_, pose); }
+  Evidence evidence(const Pose& pose) const override {
+    return gatherEvidence(rough_[0], rough_texture_, map_, pose, context_.freedom.basis(pose));
+  }
   double violations(const Pose& pose) const override { return violations_(pose); }
 
   Matrix6d covariance(const Hypothesis& hypothesis, const Steps& firm) const override {
-    return mapCovariance(hypothesis.evidence, firm, map_.voxel());
+    return mapCovariance(hypothesis.solution.cost->linearize(hypothesis.pose()).hessian, hypothesis.evidence, firm);
   }
 
   /// What is locked is known, but a filter needs a covariance that it can invert.
@@ -83,6 +94,12 @@ class MapProblem final : public Problem {
 
   double spacing(std::size_t level) const { return 2 * voxel(level); }
 
+  /// A filter's prediction that is good to a fraction of a voxel needs no coarse levels.
+  bool isSure(const PosePrior& prior) const {
+    return prior.pulls && prior.covariance &&
+           displacement(prior.covariance->diagonal().cwiseMax(0).cwiseSqrt(), context_.radius) < map_.voxel() / 4;
+  }
+
   /// The finest level whose spacing covers the prior's uncertainty. Coarser ones could only drag a good prediction
   /// away.
   std::size_t firstLevel(const LocalPrior& prior) const {
@@ -96,18 +113,27 @@ class MapProblem final : public Problem {
     return level;
   }
 
-  Solution descend(const Table& points, const Pose& start, std::size_t level, double tolerance,
-                   const Freedom& freedom) const {
-    Solution solution{{}, map_.cost(points, level)};
+  Solution descend(const Table& points, const Pose& start, std::size_t level, double tolerance, const Freedom& freedom,
+                   const PosePrior* prior = nullptr) const {
+    auto cost = std::make_unique<PosteriorCost>(map_.cost(points, level));
+    if (level == 0 && texture_.size() > 0)
+      cost->addTexture(map_.cost(&points == &fine_ ? texture_ : rough_texture_, kTextureLevel));
+    if (prior != nullptr && prior->pulls && prior->covariance) cost->setPrior(prior->pose, *prior->covariance);
+
     const double length = tolerance * voxel(level);
-    solution.summary = minimize(*solution.cost, start, freedom,
-                                {kIterations, 2, context_.radius, length, length / context_.radius, 0});
+    Solution solution;
+    solution.summary =
+        minimize(*cost, start, freedom, {kIterations, 2, context_.radius, length, length / context_.radius, 0});
+    cost->dropPrior();
+    solution.cost = std::move(cost);
     return solution;
   }
 
   const IncrementalMap& map_;
   const MapTarget::Violations& violations_;
   Table fine_;
+  Table texture_;
+  Table rough_texture_;
   std::array<Table, kMapLevels> rough_;
 };
 
@@ -119,7 +145,7 @@ Verdict MapTarget::checkInput(LazyScan& scan) const {
 }
 
 std::unique_ptr<Problem> MapTarget::problemFor(LazyScan& scan) const {
-  return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_);
+  return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_, fine_texture_);
 }
 
 }  // namespace mcreg::detail

@@ -10,9 +10,10 @@ class MapTarget final : public Target {
   /// As Problem::violations(). The map keeps no rays, so whoever keeps its keyframes must answer.
   using Violations = std::function<double(const Pose& pose)>;
 
-  /// `usual_score` is that of the scans before, or 0. The map must outlive this.
-  MapTarget(const IncrementalMap& map, Violations violations, double usual_score)
-      : map_(map), violations_(std::move(violations)), usual_score_(usual_score) {}
+  /// `usual_score` is that of the scans before, or 0. With `fine_texture`, kTextureLevel is used too. The map must
+  /// outlive this.
+  MapTarget(const IncrementalMap& map, Violations violations, double usual_score, bool fine_texture = false)
+      : map_(map), violations_(std::move(violations)), usual_score_(usual_score), fine_texture_(fine_texture) {}
 
   Verdict checkInput(LazyScan& scan) const override;
   std::unique_ptr<Problem> problemFor(LazyScan& scan) const override;
@@ -21,6 +22,7 @@ class MapTarget final : public Target {
   const IncrementalMap& map_;
   Violations violations_;
   double usual_score_;
+  bool fine_texture_;
 };
 
 }  // namespace mcreg::detail

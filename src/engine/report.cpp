@@ -1,6 +1,7 @@
 #include "engine/report.h"
 
 #include <mcreg/core/eigenpairs.h>
+#include <mcreg/optimizer/spectrum.h>
 #include <mcreg/optimizer/uncertainty.h>
 
 namespace mcreg::detail {
@@ -35,14 +36,17 @@ Matrix6d spreadOver(const Steps& basis, double length, double radius) {
   return covariance;
 }
 
+Steps firmSteps(const Context& context, const Hypothesis& winner) {
+  return context.freedom.holding(winner.evidence.motion * winner.verdict.weak).basis(winner.pose());
+}
+
 Matrix6d fitCovariance(const Problem& problem, const Hypothesis& winner) {
   constexpr double kLeastError = 1e-3;  // Voxels, even between copies of a cloud.
   const Context& context = problem.context();
   Matrix6d covariance = spreadOver(context.freedom.basis(winner.pose()), kLeastError * context.voxel, context.radius);
   if (winner.evidence.overlap == 0 || winner.solution.summary.matches < kLeastMatches) return covariance;
   const Steps& weak = winner.verdict.weak;
-  const Steps firm = context.freedom.holding(winner.evidence.motion * weak).basis(winner.pose());
-  covariance += winner.covariance ? *winner.covariance : problem.covariance(winner, firm);
+  covariance += problem.covariance(winner, firmSteps(context, winner));
   // Along a weak direction, the pose may be off by the size of the scene.
   for (Eigen::Index k = 0; k < weak.cols(); ++k)
     covariance += square(context.radius) * weak.col(k) * weak.col(k).transpose();
@@ -122,12 +126,12 @@ Matrix6d stepsToUser(const Context& context, const Pose& pose) {
   return axesChange(context.target_frame.linear()) * pivotShift(toUserOrigin(context, pose));
 }
 
-Estimate report(const Problem& problem, const Decision& decision, const Options& options) {
+Estimate report(const Problem& problem, const Decision& decision, const Options& options, bool pulled) {
   const Context& context = problem.context();
   const Hypothesis& winner = decision.winner;
   Pose pose = winner.pose();
   const Matrix6d to_user = stepsToUser(context, pose).transpose();
-  const Matrix6d from_user = stepsFromUser(context, pose);
+
   const auto toUser = [&](const Matrix6d& local) -> Matrix6d {
     const Matrix6d covariance = congruent(local, to_user);
     return (covariance + covariance.transpose()) / 2;
@@ -138,9 +142,14 @@ Estimate report(const Problem& problem, const Decision& decision, const Options&
   Estimate estimate{describe(problem, decision), toUser(fit), toUser(extra)};
   estimate.refuted = decision.refuted;
   estimate.score = winner.verdict.lenient_score;
+  if (winner.evidence.overlap > 0)
+    estimate.least_shape_information =
+        spectrum(winner.evidence.shape.support, winner.evidence.motion, context.freedom.basis(pose)).least();
   estimate.near_share = winner.evidence.near_share;
-  estimate.shape_support = congruent(winner.evidence.shape.support, from_user);
-  estimate.texture_support = congruent(winner.evidence.texture.support, from_user);
+  if (pulled && !decision.refuted && winner.solution.summary.matches >= kLeastMatches) {
+    const Linearization system = winner.solution.cost->linearize(pose);
+    estimate.fit_step = to_user.transpose() * dampedStep(system, firmSteps(context, winner), 0, context.radius);
+  }
 
   Result& result = estimate.result;
   Matrix6d covariance = fit + extra;

@@ -9,6 +9,6 @@ Matrix6d stepsFromUser(const Context& context, const Pose& pose);
 Matrix6d stepsToUser(const Context& context, const Pose& pose);
 
 /// Puts a decision into the user's frames, with its covariance. Fuses `options.prior` if there is one.
-Estimate report(const Problem& problem, const Decision& decision, const Options& options);
+Estimate report(const Problem& problem, const Decision& decision, const Options& options, bool pulled = false);
 
 }  // namespace mcreg::detail

@@ -3,7 +3,7 @@
 #include <mcreg/slam/localizer.h>
 
 #include "slam/places/neighborhood.h"
-#include "slam/tracking/deskew.h"
+#include "slam/tracking/sweep.h"
 #include "slam/tracking/tracker.h"
 
 namespace mcreg::slam {
@@ -15,7 +15,7 @@ class Localizer::State {
   State(const CloudView& map, const OdometryOptions& options) : tracker_(options), extent_(measureExtent(map)) {
     require(extent_.sampled >= kLeastPoints, "the map has next to no valid points");
     map_ = ChannelCloud(0, channelNames(map), extent_.center);
-    map_.table() = deskew(map, std::nullopt, Vector6d::Zero(), extent_.center).table();
+    map_.table() = centredOn(map, extent_.center).table();
   }
 
   Estimate add(const Frame& frame) {
@@ -23,6 +23,8 @@ class Localizer::State {
     withThreads(tracker_.options().threads, [&] { estimate = place(tracker_.add(frame)); });
     return estimate;
   }
+
+  Tracker& tracker() { return tracker_; }
 
   std::optional<Eigen::Matrix4d> start;
 
@@ -48,8 +50,12 @@ class Localizer::State {
     const UncertainPose to_user{Pose(Eigen::Translation3d(-tracker_.origin())), Matrix6d::Zero()},
         user = compose(*pose_, to_user);
     if (!start) start = (pose_->pose * odometry.inverse() * to_user.pose).matrix();
+    const Estimate by_odometry = tracker_.toUser(estimate);
     estimate.pose = user.pose.matrix();
     estimate.covariance = user.covariance;
+    const Matrix6d turn = axesChange(pose_->pose.linear() * odometry.linear().transpose());
+    estimate.velocity = by_odometry.velocity;
+    estimate.step_covariance = turn * by_odometry.step_covariance * turn.transpose();
     return estimate;
   }
 
@@ -155,6 +161,14 @@ Localizer::Localizer(Localizer&&) noexcept = default;
 Localizer& Localizer::operator=(Localizer&&) noexcept = default;
 
 Estimate Localizer::add(const Frame& frame) { return state_->add(frame); }
+void Localizer::addImu(const ImuSample& sample) { state_->tracker().imu().add(sample); }
+
+ImuReport Localizer::imu() const {
+  ImuReport report = state_->tracker().imu().report();
+  if (const auto first = start()) report.gravity = first->topLeftCorner<3, 3>() * report.gravity;
+  return report;
+}
+
 std::optional<Eigen::Matrix4d> Localizer::start() const { return state_->start; }
 
 }  // namespace mcreg::slam

@@ -46,6 +46,14 @@ class Slam::Mapper {
   }
 
   const PoseGraph& graph() const { return graph_.graph(); }
+  void addImu(const ImuSample& sample) { tracker_.imu().add(sample); }
+
+  /// The IMU knows gravity in the frame of odometry, which has drifted against the graph's.
+  ImuReport imu() const {
+    ImuReport report = tracker_.imu().report();
+    if (graph_.size() > 0) report.gravity = pose().linear() * last_odometry_.linear().transpose() * report.gravity;
+    return report;
+  }
 
   ChannelCloud map() const {
     if (graph_.size() == 0) return {};
@@ -60,7 +68,8 @@ class Slam::Mapper {
     for (std::size_t i = 0; i < terrains_.size(); ++i) {
       if (terrains_[i]) parts.push_back({&*terrains_[i], graph_.pose(i)});
     }
-    return mapDrivability(parts);
+    const bool levelled = tracker_.imu().levelled() != nullptr;
+    return mapDrivability(parts, levelled ? std::optional<Eigen::Vector3d>(-imu().gravity.normalized()) : std::nullopt);
   }
 
  private:
@@ -86,6 +95,7 @@ class Slam::Mapper {
     estimate.pose = pose().matrix();
     const Matrix6d turn = axesChange(pose().linear() * odometry.linear().transpose());
     estimate.covariance = turn * estimate.covariance * turn.transpose();
+    estimate.step_covariance = turn * estimate.step_covariance * turn.transpose();
     return estimate;
   }
 
@@ -143,7 +153,23 @@ class Slam::Mapper {
     if (first) first_ = tracker_.view();
     if (!first) graph_.addEdge(anchor_, vertex, offset_, false);
     anchorAt(vertex, {}, odometry);
-    if (closer_.close()) optimize();
+    const bool tilted = addVertical(vertex);
+    if (closer_.close() || tilted) optimize();
+  }
+
+  /// Returns whether the graph has tilted enough to be optimized for that alone.
+  bool addVertical(std::size_t vertex) {
+    constexpr double kLeastSigma = 0.1 * kDegree;  // Neighbouring keyframes share most of their error.
+    constexpr double kMostTilt = kDegree;
+    const InertialFilter* imu = tracker_.imu().levelled();
+    if (imu == nullptr || graph_.graph().planar) return false;
+    const auto [up, sigma] = imu->feltVertical();
+    graph_.setVertical(vertex, up, std::hypot(sigma, kLeastSigma));
+    const Eigen::Vector3d down = imu->gravity().normalized();
+    if (!last_down_) last_down_ = down;
+    if ((down - *last_down_).norm() < kMostTilt) return false;
+    last_down_ = down;
+    return true;
   }
 
   double typicalVoxel() const {
@@ -175,7 +201,8 @@ class Slam::Mapper {
   UncertainPose reference_;        ///< The same for the scan that odometry's present error is measured from.
   Pose reference_odometry_ = Pose::Identity();  ///< That scan's pose by odometry.
   Pose last_odometry_ = Pose::Identity();
-  std::optional<std::size_t> refused_;                    ///< A keyframe that could not be made the anchor.
+  std::optional<Eigen::Vector3d> last_down_;  ///< In the frame of odometry, when the graph was last levelled.
+  std::optional<std::size_t> refused_;        ///< A keyframe that could not be made the anchor.
   std::vector<std::pair<std::size_t, Pose>> placements_;  ///< Each scan's anchor and offset.
 };
 
@@ -185,6 +212,8 @@ Slam::Slam(Slam&&) noexcept = default;
 Slam& Slam::operator=(Slam&&) noexcept = default;
 
 Estimate Slam::add(const Frame& frame) { return mapper_->add(frame); }
+void Slam::addImu(const ImuSample& sample) { mapper_->addImu(sample); }
+ImuReport Slam::imu() const { return mapper_->imu(); }
 GraphSummary Slam::optimize() { return mapper_->optimize(); }
 std::vector<Eigen::Matrix4d> Slam::collectPoses() const { return mapper_->poses(); }
 const PoseGraph& Slam::graph() const { return mapper_->graph(); }

@@ -50,6 +50,26 @@ TEST_F(Command, ACorruptScanIsNamedAndSkipped) {
   for (int i = 0; i < 8; ++i) EXPECT_TRUE(isNear(found.poses.at(i), sim::pose(i, 0, 0), 0.03, 0.1));
 }
 
+TEST_F(Command, AFoldersImuIsUsedAndDescribedAndABrokenOneIsRefused) {
+  saveDrive(8);
+  std::string table = "t,wx,wy,wz,ax,ay,az\n";
+  for (int k = 0; k < 100; ++k) table += std::to_string(0.01 * k) + ",0,0,0,0,0,-1\n";  // Upside down, and in g.
+  write("drive/imu.csv", table);
+  EXPECT_THAT(run("odometry drive --out out").errors, HasSubstr("give its pose"));
+  save("drive/imu_pose.txt", sim::pose(0, 0, 0, 0, 0, 180));
+  const Outcome outcome = run("slam drive --out out --json");
+  EXPECT_THAT(outcome.errors, HasSubstr("accelerations are in g"));
+  EXPECT_EQ(outcome.json().at("imu").at("scans"), 7);
+  EXPECT_NEAR(outcome.json().at("imu").at("gravity").at(2).get<double>(), -9.81, 0.1);
+  EXPECT_THAT(run("odometry drive --out out").out, HasSubstr("Gravity"));
+
+  write("drive/imu.csv", table + "1.0,0,0\n");
+  expectRefusal("odometry drive --out other", "imu.csv: line 102");
+  EXPECT_FALSE(fs::exists(folder_ / "other"));
+  EXPECT_TRUE(run("odometry drive --out out --imu none --json").json().at("imu").is_null());
+  expectRefusal("odometry drive --out out --imu absent.csv", "absent.csv");
+}
+
 TEST_F(Command, WheelsComeInOrderOrAtTheirOwnTimes) {
   for (unsigned i = 0; i < 4; ++i)
     save("tube/" + std::to_string(i) + ".pcd",

@@ -42,6 +42,7 @@ inline const std::map<std::string, std::function<void(std::string_view)>>& parse
       {"covariance", parse::parseCovariance},
       {"trajectory", parse::parseTrajectory},
       {"camera", parse::parseIntrinsics},
+      {"imu", parse::parseImu},
       {"calibration", parse::parseProjection},
       {"list", [](std::string_view bytes) { parse::parseStamps(bytes, bytes.size() % 2 == 0); }}};
   return kParsers;

@@ -45,6 +45,8 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
   if (parser == "camera")
     return {"# fx fy cx cy\n525 525 319.5 239.5 5000\n",
             R"({"width": 640, "intrinsic_matrix": [525, 0, 0, 0, 525, 0, 319.5, 239.5, 1]})"};
+  if (parser == "imu")
+    return {"#t [ms],ax,ay,az,wx [deg/s],wy,wz\n10,0,0,9.8,1,2,3\n20,0,0,9.8,1,2,3\n", "0.01 1 2 3 0 0 9.8\n"};
   if (parser == "calibration")
     return {"P2: 7 0 6 4 0 7 1 0 0 0 1 0\nR0_rect: 1 0 0 0 1 0 0 0 1\nTr: 0 -1 0 0 0 0 -1 0 1 0 0 0\n"};
   if (parser == "list")

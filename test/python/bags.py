@@ -57,6 +57,25 @@ class Bag:
         )
         self.add(topic, time, "nav_msgs/Odometry", self.header(time, "odom"), "base_link", *parts)
 
+    def add_imu(self, topic, time, rate, acceleration):
+        unknown, level = np.zeros(9), self.make("geometry_msgs/Quaternion", 0, 0, 0, 1)
+        rate, acceleration = (
+            self.make("geometry_msgs/Vector3", *rate),
+            self.make("geometry_msgs/Vector3", *acceleration),
+        )
+        self.add(
+            topic,
+            time,
+            "sensor_msgs/Imu",
+            self.header(time, "imu"),
+            level,
+            unknown,
+            rate,
+            unknown,
+            acceleration,
+            unknown,
+        )
+
     def add_transform(self, parent, child, pose):
         transform = self.make("geometry_msgs/Transform", *self.placed(pose, "geometry_msgs/Vector3"))
         stamped = self.make("geometry_msgs/TransformStamped", self.header(0, parent), child, transform)

@@ -26,7 +26,7 @@ TEST_P(FrontEnd, OdometryFollowsAStreetScanToScanAndScanToMap) {
 
 TEST_P(FrontEnd, ClosingALoopLowersTheErrorOfDriftingOdometry) {
   // Cells of the usual life would span this block, and close the loop by themselves.
-  const slam::SlamOptions options = with(GetParam(), GetParam() == Method::MCGICP ? 1 : 6);
+  const slam::SlamOptions options = with(GetParam(), 1);
   slam::Odometry odometry(options.odometry);
   slam::Slam slam(options);
   Poses truth, drifting;

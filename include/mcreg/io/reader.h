@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/io/cloud_file.h>
+#include <mcreg/io/imu.h>
 
 #include <functional>
 
@@ -14,6 +15,8 @@ struct Recording {
   std::function<CloudFile(std::size_t)> read;  ///< Reads a scan; they are mostly asked for in order. Throws FileError.
   std::vector<std::array<double, 8>> wheels;   ///< The sensor's pose by the wheels: time x y z qx qy qz qw.
   std::vector<std::string> notes;              ///< What the user should know, such as that the file is cut short.
+  /// If it has topics: reads the IMU of one, or for "" the only one. Throws FileError.
+  std::function<ImuRecording(const std::string&)> imu{};
 };
 
 /// Which parts of a bag to read.

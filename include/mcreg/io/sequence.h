@@ -49,6 +49,9 @@ class Sequence {
   std::vector<std::string> notes() const;
   /// Reads scan `i`. Throws FileError.
   Loaded read(std::size_t i) const;
+  /// Reads the IMU from a file, or from a bag's topic. By default that is a bag's only IMU, a folder's imu.csv, or
+  /// KITTI's oxts/. Throws FileError.
+  ImuRecording imu(const std::string& source = {}) const;
 
  private:
   struct Entry {
@@ -63,6 +66,7 @@ class Sequence {
   void listClouds(const std::filesystem::path& folder, const std::filesystem::path& times);
   void addPictures(const std::filesystem::path& folder);
 
+  std::filesystem::path folder_;
   SequenceOptions options_;
   std::optional<Recording> recording_;
   bool depth_ = false;

@@ -86,7 +86,17 @@ class Algorithm : public detail::AlgorithmBase {
   }
 
   /// An empty VoxelMap of the method's cells. Null if it has none; odometry then aligns to the merged keyframes.
-  virtual std::unique_ptr<detail::IncrementalMap> makeMap(double /*voxel*/, bool /*planar*/) const { return nullptr; }
+  virtual std::unique_ptr<detail::IncrementalMap> makeMap(double /*voxel*/, bool /*planar*/,
+                                                          const Options& /*options*/) const {
+    return nullptr;
+  }
+
+  /// A scan as that map takes it.
+  virtual detail::PointPyramid preparePyramid(const CloudView& cloud, const Extent& extent, double voxel,
+                                              const Options& options, const std::optional<Attitude>& /*attitude*/,
+                                              const detail::SweepColumns& sweep) const {
+    return {detail::withExactChannels(cloud, options.channels.names), extent, voxel, sweep};
+  }
 
   /// x, y and z, in rows, of what a global map should hold of a scan, in the scan's own coordinates.
   virtual detail::Table mapPoints(const Scan& scan) const { return scan.levels[0].positions(); }

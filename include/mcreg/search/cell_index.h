@@ -73,12 +73,6 @@ class CellIndex {
     size_ = size;
   }
 
-  std::uint32_t insert(const CellKey& key) {
-    std::uint32_t cell = 0, maker = 0;
-    insert(&key, 1, &cell, &maker);
-    return cell;
-  }
-
  private:
   static constexpr std::size_t kSlotsForEach = 4;
 

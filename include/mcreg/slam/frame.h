@@ -31,6 +31,10 @@ struct Estimate {
   std::string message;         ///< The status in words.
   bool trusted = true;         ///< If not, the step from the scan before may be wrong; the pose is the best guess.
   bool keyframe = false;       ///< The scan became part of the map.
+  /// At the frame's `time`, in the sensor's own axes: the angular rate in radians a second, then the linear velocity.
+  alignas(detail::kMatrixAlignment) Vector6d velocity = Vector6d::Zero();
+  /// That of the pose if the one before it were exact, without the drift. It is what a filter of yours needs.
+  alignas(detail::kMatrixAlignment) Matrix6d step_covariance = Matrix6d::Zero();
 };
 
 }  // namespace mcreg::slam

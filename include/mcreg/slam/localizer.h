@@ -18,6 +18,11 @@ class Localizer {
   /// odometry carries it. Until the run is first found, poses are in the first scan's frame.
   Estimate add(const Frame& frame);
 
+  /// As Odometry::addImu().
+  void addImu(const ImuSample& sample);
+  /// What has been found out about the IMU.
+  ImuReport imu() const;
+
   /// The first scan's pose in the map, once the run is found: it takes those early poses there.
   std::optional<Eigen::Matrix4d> start() const;
 

@@ -2,6 +2,7 @@
 
 #include <mcreg/core/channel_cloud.h>
 #include <mcreg/slam/frame.h>
+#include <mcreg/slam/imu.h>
 
 #include <memory>
 
@@ -11,6 +12,8 @@ namespace mcreg::slam {
 struct OdometryOptions {
   Options registration;  ///< The front end. Lengths of 0 follow the scans.
   int map_size = 6;      ///< Keyframes in the local map, whose life is in proportion; 0 aligns to the scan before.
+  /// The IMU's pose in the sensor's frame. If it is not given, it is estimated once the sensor has turned enough.
+  std::optional<Eigen::Matrix<double, 4, 4, Eigen::DontAlign>> imu_pose{};
 };
 
 /// A pose for each scan, from the scans before it. Time and memory for a scan do not grow.
@@ -25,6 +28,12 @@ class Odometry {
   /// Takes the next scan. The first usable one sets the channels. An empty one is bridged like any other
   /// that is not trusted.
   Estimate add(const Frame& frame);
+
+  /// Takes a reading of the IMU. Give those up to the end of a sweep before its scan; any more may be given early.
+  /// Throws std::invalid_argument unless it is finite.
+  void addImu(const ImuSample& sample);
+  /// What has been found out about the IMU.
+  ImuReport imu() const;
 
   /// The keyframes of the local map in the world's frame, with their channels.
   ChannelCloud localMap() const;

@@ -17,6 +17,10 @@ struct PoseGraph {
     /// Into the world.
     alignas(detail::kMatrixAlignment) Eigen::Matrix4d pose = Eigen::Matrix4d::Identity();
     bool fixed = false;  ///< Optimization leaves it alone.
+    /// What an accelerometer at rest reads in this frame, as a unit vector. It keeps a long run from tilting. All the
+    /// vertices may share one bias. A planar graph ignores it, and g2o's format does not record it.
+    Eigen::Vector3d up = Eigen::Vector3d::Zero();
+    double up_sigma = 0;  ///< Its standard deviation in radians; 0 if there is no such reading.
   };
   /// A measurement.
   struct Edge {

@@ -30,6 +30,11 @@ class Slam {
   /// Takes the next scan, and returns its pose in the map as it now stands.
   Estimate add(const Frame& frame);
 
+  /// As Odometry::addImu().
+  void addImu(const ImuSample& sample);
+  /// What has been found out about the IMU.
+  ImuReport imu() const;
+
   /// Optimizes the graph. add() does so whenever a closure is at odds with the poses; call it once at the end.
   GraphSummary optimize();
 

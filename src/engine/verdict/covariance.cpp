@@ -61,16 +61,12 @@ Matrix6d cloudCovariance(const ScanPair& pair, const Hypothesis& hypothesis, con
          biasCovariance(evidence, support, firm);
 }
 
-Matrix6d mapCovariance(const Evidence& evidence, const Steps& firm, double voxel) {
-  constexpr double kIndependentPoints = 200;  // Neighbours share their errors, so more points make a pose no surer.
-  constexpr double kLeastGap = 0.02;          // Voxels.
-  const double points = std::min(evidence.near_points * evidence.surface_agreement, kIndependentPoints);
-  const double noise = square(std::max(evidence.gap, kLeastGap * voxel)) / points;
-  const Spectrum information = spectrum(evidence.shape.support, evidence.motion, firm);
+Matrix6d mapCovariance(const Matrix6d& information, const Evidence& evidence, const Steps& firm) {
+  const Spectrum eigen = spectrum(information, evidence.motion, firm);
   Matrix6d covariance = Matrix6d::Zero();
-  for (Eigen::Index k = 0; k < information.steps.cols(); ++k) {
-    const Vector6d step = information.steps.col(k);
-    covariance += noise / std::max(information.values[k], kLeastInformation) * step * step.transpose();
+  for (Eigen::Index k = 0; k < eigen.steps.cols(); ++k) {
+    const Vector6d step = eigen.steps.col(k);
+    covariance += step * step.transpose() / std::max(eigen.values[k], 1 / square(evidence.radius));
   }
   return covariance;
 }

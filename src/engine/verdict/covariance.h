@@ -9,8 +9,8 @@ namespace mcreg::detail {
 /// Between two clouds, along the directions `firm`.
 Matrix6d cloudCovariance(const ScanPair& pair, const Hypothesis& hypothesis, const Steps& firm);
 
-/// On a map of that voxel, along the directions `firm`.
-Matrix6d mapCovariance(const Evidence& evidence, const Steps& firm, double voxel);
+/// On a map, from the Hessian of its cost, along the directions `firm`.
+Matrix6d mapCovariance(const Matrix6d& information, const Evidence& evidence, const Steps& firm);
 
 /// The squared Mahalanobis distance from the hypothesis's pose to where the shapes alone would put it, by their own
 /// covariance.

@@ -46,7 +46,6 @@ struct Hypothesis {
   bool by_shape_alone = false;            ///< It was solved without the method's channels.
   bool confirmed = true;                  ///< False if GICP, asked for a second opinion, pulled the pose elsewhere.
   std::optional<SearchSupport> search{};  ///< If all poses were searched.
-  std::optional<Matrix6d> covariance{};   ///< If the proposer knows it better than the target does.
 
   const Pose& pose() const { return solution.summary.pose; }
 };

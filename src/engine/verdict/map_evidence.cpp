@@ -1,13 +1,89 @@
 #include "engine/verdict/map_evidence.h"
 
 #include <mcreg/optimizer/motion_sum.h>
+#include <mcreg/optimizer/spectrum.h>
 
 namespace mcreg::detail {
 namespace {
 
 /// From 0 to 1.
 float likelihoodOf(const Contact& contact, double voxel) {
-  return std::exp(-0.5F * contact.squared_gap / (contact.variance + square(kMapFit * static_cast<float>(voxel))));
+  return std::exp(-0.5F * contact.squaredGap() / (contact.variance + square(kMapFit * static_cast<float>(voxel))));
+}
+
+/// `information` without its negative eigenvalues, and as a share of how far the points that gave it move, which is
+/// `own_motion`. A turn moves the far parts of a scan most, and those have no texture to show.
+Matrix6d asShareOfMotion(const Matrix6d& information, const Matrix6d& own_motion, const Matrix6d& motion,
+                         const Steps& basis) {
+  const Spectrum eigen = spectrum(information, motion, basis);
+  Matrix6d share = Matrix6d::Zero();
+  for (Eigen::Index k = 0; k < eigen.steps.cols(); ++k) {
+    const Vector6d step = eigen.steps.col(k);
+    const Vector6d measure = motion * step;
+    share += std::max(0.0, eigen.values[k]) / (step.dot(own_motion * step) + 1e-9) * measure * measure.transpose();
+  }
+  return share;
+}
+
+/// A cell's gradient holds the motion along it, by the share of the channel's variation in the cell that it explains.
+/// Noise makes gradients too. Twice what it is expected to make is taken off, so that it holds nothing.
+void addTexture(const Table& points, const std::vector<Contact>& contacts, const std::vector<ChannelQuality>& channels,
+                const Steps& basis, Evidence& evidence) {
+  constexpr std::size_t kLeastValues = 24;
+
+  MotionSum support;
+  MotionSum conflict;
+  double best_values = 0;
+  double best_variation = 0;
+  std::size_t used = 0;
+  for (std::size_t c = 0; c < channels.size(); ++c) {
+    const float* values = points[kChannelRow + c];
+    Correlation whole;
+    Correlation within_cells;
+    std::vector<float> residuals;
+    for (const Contact& contact : contacts) {
+      const float expected = contact.expected(c);
+      const float value = values[contact.point];
+      if (std::isnan(value + expected)) continue;
+      whole.add(value, expected);
+      within_cells.add(value - contact.patches[c].value, expected - contact.patches[c].value);
+      residuals.push_back(value - expected);
+    }
+    if (residuals.size() < kLeastValues) continue;
+    best_values = std::max(best_values, whole.coefficient());
+    best_variation = std::max(best_variation, within_cells.coefficient());
+    // Unless the scan's values follow the cells' gradients, the channel is no picture of the surface.
+    if (within_cells.coefficient() < kLeastChannelAgreement + 2 / std::sqrt(within_cells.weight)) continue;
+    ++used;
+    const float exposure = median(residuals);
+    for (const Contact& contact : contacts) {
+      const ChannelPatch& patch = contact.patches[c];
+      const float residual = values[contact.point] - contact.expected(c) - exposure;
+      if (std::isnan(residual)) continue;
+      const float variance = patch.variance + channels[c].noise;
+      const float fit = std::exp(-0.5F * square(residual) / (2 * variance));
+      const Eigen::Matrix3f along = Eigen::Matrix3f::Identity() - contact.across;
+      const Eigen::Vector3f gradient = along * patch.gradient;
+      const float spread = square(contact.spacing) / 6;  // The variance of the offsets in a cell.
+      const float explained = spread * gradient.squaredNorm();
+      // A pattern that moves with the sensor may have left a faint trace.
+      const float real = std::max(0.0F, 1 - square(2 * kRadiometricError) / (explained + 1e-30F));
+      const Eigen::Matrix3f held =
+          (real * gradient * gradient.transpose() - 2 * patch.gradient_noise * along) * spread / (explained + variance);
+      support.add(contact.lever, fit * held);
+      conflict.add(contact.lever, (1 - fit) * held);
+    }
+  }
+  evidence.channel_agreement = std::max(evidence.channel_agreement, best_variation);
+  evidence.channel_misfit = std::min(evidence.channel_misfit, std::sqrt(std::max(0.0, 1 - square(best_values))));
+  if (used == 0) return;
+  evidence.textured = true;
+  const auto count = static_cast<double>(used * points.size());
+  MotionSum all;
+  for (const Contact& contact : contacts) all.add(contact.lever, Eigen::Matrix3f::Identity());
+  const Matrix6d own_motion = all.mean(static_cast<double>(contacts.size()));
+  evidence.texture.support += asShareOfMotion(support.mean(count), own_motion, evidence.motion, basis);
+  evidence.texture.conflict += asShareOfMotion(conflict.mean(count), own_motion, evidence.motion, basis);
 }
 
 }  // namespace
@@ -19,7 +95,8 @@ double inlierShare(const Table& points, const IncrementalMap& map, const Pose& p
   return sum / static_cast<double>(std::max<std::size_t>(points.size(), 1));
 }
 
-Evidence gatherEvidence(const Table& points, const IncrementalMap& map, const Pose& pose) {
+Evidence gatherEvidence(const Table& points, const Table& near_points, const IncrementalMap& map, const Pose& pose,
+                        const Steps& basis) {
   const std::vector<Contact> contacts = map.contacts(points, pose, 0);
   const auto voxel = static_cast<float>(map.voxel());
   const bool planar = map.planar();
@@ -30,7 +107,7 @@ Evidence gatherEvidence(const Table& points, const IncrementalMap& map, const Po
     // Coarse cells count for less: where returns are so sparse, one column of them across a corridor looks like a wall.
     const float weight = planar ? 1 : square(2 * voxel / contact.spacing);
     fits += fit;
-    squared_gaps += fit * contact.squared_gap;
+    squared_gaps += fit * contact.squaredGap();
 
     all.add(contact.lever, Eigen::Matrix3f::Identity());
     support.add(contact.lever, weight * fit * contact.across);
@@ -51,6 +128,11 @@ Evidence gatherEvidence(const Table& points, const IncrementalMap& map, const Po
   evidence.motion.diagonal().head<3>().array() += square(map.voxel());  // Keeps it invertible for points on a line.
   evidence.radius = std::sqrt(evidence.motion.diagonal().head<3>().sum() / 2);
   evidence.shape = {support.mean(near), conflict.mean(near)};
+  const std::vector<ChannelQuality> channels = map.channelQualities();
+  if (channels.empty() || shapesDecide(evidence, basis)) return evidence;
+  evidence.channel_misfit = 1;
+  addTexture(points, contacts, channels, basis, evidence);
+  addTexture(near_points, map.contacts(near_points, pose, kTextureLevel), channels, basis, evidence);
   return evidence;
 }
 

@@ -2,7 +2,7 @@
 
 #include <mcreg/maps/incremental_map.h>
 
-#include "engine/verdict/evidence.h"
+#include "engine/verdict/verdict.h"
 
 namespace mcreg::detail {
 
@@ -13,6 +13,9 @@ namespace mcreg::detail {
 /// The share of `points` that lie on the cells of `level`.
 double inlierShare(const Table& points, const IncrementalMap& map, const Pose& pose, std::size_t level);
 
-Evidence gatherEvidence(const Table& points, const IncrementalMap& map, const Pose& pose);
+/// The channels are looked at only if the shapes do not decide all of `basis`. `near_points` are for kTextureLevel, and
+/// may be none.
+Evidence gatherEvidence(const Table& points, const Table& near_points, const IncrementalMap& map, const Pose& pose,
+                        const Steps& basis);
 
 }  // namespace mcreg::detail

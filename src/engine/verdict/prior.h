@@ -19,6 +19,8 @@ struct PosePrior {
   double belief = 1;
   /// Directions that the scene leaves free stay at `pose`. A caller that fuses by the covariance has no need of it.
   bool holds_weak_directions = false;
+  /// It is a filter's prediction, and is minimized together with the cost of a map: the update of an iterated filter.
+  bool pulls = false;
 };
 
 }  // namespace mcreg::detail

@@ -46,7 +46,7 @@ std::vector<fs::path> filesIn(const fs::path& folder, std::initializer_list<std:
     const fs::path& path = entry->path();
     const std::string stem = lowerCase(path.stem().string());
     const bool about_scans = among(stem, {"times", "timestamps", "poses", "groundtruth", "calib", "camera", "readme",
-                                          "poses_kitti", "poses_tum", "wheel", "wheels"});
+                                          "poses_kitti", "poses_tum", "wheel", "wheels", "imu", "imu_pose"});
     if (!startsWith(stem, ".") && !about_scans && among(lowerCase(path.extension().string()), endings))
       files.emplace_back(naturalKey(path), path);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mcreg/io/camera.h>
+#include <mcreg/io/imu.h>
 
 #include "io/poses/parsers.h"
 
@@ -34,5 +35,15 @@ struct Stamped {
 };
 /// A time on each row, as a number or a date in UTC, with a file's name after it if `named`.
 std::vector<Stamped> parseStamps(std::string_view bytes, bool named);
+
+/// The text has no columns of an IMU at all.
+class NotAnImuTable : public FormatError {
+ public:
+  using FormatError::FormatError;
+};
+/// As readImu() describes it.
+std::vector<slam::ImuSample> parseImu(std::string_view bytes);
+/// Sorts the samples, and converts times in milli-, micro- or nanoseconds.
+void orderInSeconds(std::vector<slam::ImuSample>& samples);
 
 }  // namespace mcreg::io::detail

@@ -38,7 +38,7 @@ double periodAt(const Sequence& sequence, std::size_t scan) {
 
 }  // namespace
 
-Sequence::Sequence(const fs::path& folder, SequenceOptions options) : options_(std::move(options)) {
+Sequence::Sequence(const fs::path& folder, SequenceOptions options) : folder_(folder), options_(std::move(options)) {
   std::error_code ignored;
   const bool is_file = fs::is_regular_file(folder, ignored);
   const bool looks_recorded = is_file || detail::isPresent(folder / "metadata.yaml");

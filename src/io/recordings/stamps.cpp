@@ -2,23 +2,18 @@
 
 #include <mcreg/core/statistics.h>
 
-#include <optional>
 #include <set>
 
 #include "io/text/text.h"
 
 namespace mcreg::io::detail {
-namespace {
 
-/// The ticks in a second with which `stamp` is a Unix time from 1990 to 2100.
 std::optional<double> ticksOfDate(double stamp) {
   for (const double ticks : {1.0, 1e3, 1e6, 1e9}) {
     if (stamp / ticks > 6.3e8 && stamp / ticks < 4.1e9) return ticks;
   }
   return std::nullopt;
 }
-
-}  // namespace
 
 std::vector<double> inSeconds(std::vector<double> stamps) {
   if (stamps.empty()) return stamps;

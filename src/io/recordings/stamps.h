@@ -1,9 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 namespace mcreg::io::detail {
+
+/// The ticks in a second with which `stamp` is a Unix time from 1990 to 2100.
+std::optional<double> ticksOfDate(double stamp);
 
 /// Converts stamps in milli-, micro- or nanoseconds. The unit shows in a date's size, or else in the steps between
 /// scans.

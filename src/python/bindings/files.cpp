@@ -23,15 +23,41 @@ auto askPython(const fs::path& path, const Call& call) {
   }
 }
 
+/// An object that any thread may let go of.
+std::shared_ptr<nb::object> shared(const nb::object& object) {
+  return {new nb::object(object), [](nb::object* held_object) {
+            const nb::gil_scoped_acquire held;
+            delete held_object;
+          }};
+}
+
+io::ImuRecording toImuRecording(const nb::object& imu) {
+  io::ImuRecording recording{
+      nb::cast<std::string>(imu.attr("name")), {}, {}, nb::cast<std::vector<std::string>>(imu.attr("notes"))};
+  recording.pose = toPose(imu.attr("pose"), "the IMU's pose");
+  for (const auto& [time, wx, wy, wz, ax, ay, az] : nb::cast<std::vector<std::array<double, 7>>>(imu.attr("rows")))
+    recording.samples.push_back({time, {wx, wy, wz}, {ax, ay, az}});
+  return recording;
+}
+
+nb::tuple imuOf(const io::Sequence& sequence, const fs::path& source) {
+  const io::ImuRecording imu = withoutGil([&] { return sequence.imu(source.string()); });
+  const nb::object rows = newArray<double>({imu.samples.size(), 7}, [&](double* to) {
+    for (const slam::ImuSample& sample : imu.samples) {
+      *to++ = sample.time;
+      to = std::copy_n(sample.angular_rate.data(), 3, to);
+      to = std::copy_n(sample.acceleration.data(), 3, to);
+    }
+  });
+  return nb::make_tuple(rows, imu.pose ? toArray(Eigen::Matrix4d(*imu.pose)) : nb::none(), toTexts(imu.notes));
+}
+
 std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topics& topics) {
   return askPython(path, [&]() -> std::optional<io::Recording> {
     const nb::object opened = nb::module_::import_("mcreg._formats")
                                   .attr("open_recording")(path, toText(topics.scans), toText(topics.wheels));
     if (opened.is_none()) return std::nullopt;
-    const std::shared_ptr<nb::object> read(new nb::object(opened.attr("read")), [](nb::object* function) {
-      const nb::gil_scoped_acquire held;
-      delete function;
-    });
+    const std::shared_ptr<nb::object> read = shared(opened.attr("read"));
     io::Recording recording;
     recording.size = nb::cast<std::size_t>(opened.attr("size"));
     recording.times = nb::cast<std::vector<double>>(opened.attr("times"));
@@ -40,6 +66,11 @@ std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topi
     };
     recording.wheels = nb::cast<decltype(recording.wheels)>(opened.attr("wheels"));
     recording.notes = nb::cast<std::vector<std::string>>(opened.attr("notes"));
+    if (!opened.attr("imu").is_none()) {
+      recording.imu = [imu = shared(opened.attr("imu")), path](const std::string& topic) {
+        return askPython(path, [&] { return toImuRecording((*imu)(toText(topic))); });
+      };
+    }
     return recording;
   });
 }
@@ -128,6 +159,7 @@ void bindFiles(nb::module_& module) {
   nb::class_<io::Sequence>(module, "Sequence")
       .def_static("open", openSequence, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
       .def("size", &io::Sequence::size)
+      .def("imu", imuOf)
       .def("notes", [](const io::Sequence& sequence) { return toTexts(sequence.notes()); })
       .def("read", [](const io::Sequence& sequence, std::size_t i) {
         const io::Sequence::Loaded scan = withoutGil([&] { return sequence.read(i); });

@@ -26,7 +26,19 @@ struct Tracking {
       frame.point_times = scan.pointTimes(time);
       return estimator.add(frame);
     });
-    return nb::make_tuple(toArray(e.pose), toArray(e.covariance), e.trusted, toString(e.status), e.message, e.keyframe);
+    return nb::make_tuple(toArray(e.pose), toArray(e.covariance), e.trusted, toString(e.status), e.message, e.keyframe,
+                          toArray(e.velocity), toArray(e.step_covariance));
+  }
+
+  /// A row for each sample: time, three angular rates, three accelerations.
+  void addImu(const std::vector<std::array<double, 7>>& rows) {
+    for (const auto& [time, wx, wy, wz, ax, ay, az] : rows) estimator.addImu({time, {wx, wy, wz}, {ax, ay, az}});
+  }
+
+  nb::tuple imu() const {
+    const slam::ImuReport r = estimator.imu();
+    return nb::make_tuple(r.scans, toArray(r.pose), r.time_offset, toArray(r.gravity), toArray(r.gyroscope_bias),
+                          toArray(r.accelerometer_bias), r.gyroscope_noise, r.accelerometer_noise, toTexts(r.notes));
   }
 };
 
@@ -34,7 +46,9 @@ template <typename Estimator>
 nb::class_<Tracking<Estimator>> bindTracking(nb::module_& module, const char* name) {
   const auto optional = nb::arg().none();
   return nb::class_<Tracking<Estimator>>(module, name)
-      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional);
+      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional)
+      .def("add_imu", &Tracking<Estimator>::addImu)
+      .def("imu", &Tracking<Estimator>::imu);
 }
 
 nb::tuple drivabilityOf(const Tracking<slam::Slam>& tracking) {

@@ -7,10 +7,10 @@
 from ._cloud import Cloud
 from ._core import FileError
 from ._core import version as __version__
-from ._files import Sequence, read, write
+from ._files import ImuRecording, Sequence, read, write
 from ._registration import Edge, Ground, Merged, Placement, Result, align, merge, segment_ground
 from ._report import Report, report
-from ._slam import Drivability, Estimate, Localizer, Odometry, Slam
+from ._slam import Drivability, Estimate, ImuReport, Localizer, Odometry, Slam
 
 __all__ = [
     "Cloud",
@@ -19,6 +19,8 @@ __all__ = [
     "Estimate",
     "FileError",
     "Ground",
+    "ImuRecording",
+    "ImuReport",
     "Localizer",
     "Merged",
     "Odometry",

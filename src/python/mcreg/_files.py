@@ -5,11 +5,13 @@ import os
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _messages
+from ._arrays import Array
 from ._cloud import Cloud, CloudLike, Columns, Records, as_cloud, lend, read_file
 
 Path = str | os.PathLike[str]
@@ -65,6 +67,17 @@ def _to_file(cloud: Cloud, checked: Columns) -> _core.File:
     return _messages.records_to_file(records, "NumPy", viewpoint)
 
 
+@dataclass(frozen=True, eq=False)
+class ImuRecording:
+    """An IMU's samples, as `add_imu` takes them."""
+
+    time: Array
+    angular_rate: Array
+    acceleration: Array
+    pose: Array | None
+    """4 x 4: its pose in the scans' frame, if the recording states it. It is the option `imu_pose`."""
+
+
 class Sequence:
     """The scans of a bag, an E57 file or a folder (TUM RGB-D, ScanNet, KITTI, or clouds), read one at a time.
 
@@ -86,6 +99,17 @@ class Sequence:
         self._lock = threading.Lock()
         for note in self._scans.notes():
             warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
+
+    def imu(self, source: Path | None = None) -> ImuRecording:
+        """Reads a file or a bag's topic: by default a bag's only IMU, a folder's imu.csv, or KITTI's oxts/.
+
+        With no IMU, it has no samples. Raises FileError, and warns if there is one that cannot be used.
+        """
+        with self._lock:
+            rows, pose, notes = self._scans.imu(source or "")
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return ImuRecording(rows[:, 0], rows[:, 1:4], rows[:, 4:], pose)
 
     def __len__(self) -> int:
         return self._scans.size()

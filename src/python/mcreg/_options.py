@@ -52,6 +52,7 @@ class Options(GroundOptions, total=False):
 
 class OdometryOptions(Options, total=False):
     map_size: int
+    imu_pose: ArrayLike | None
 
 
 class SlamOptions(OdometryOptions, total=False):

@@ -6,6 +6,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _messages
@@ -32,6 +33,34 @@ class Estimate:
     message: str
     keyframe: bool
     """The scan became part of the map."""
+    velocity: Array = field(default_factory=lambda: np.zeros(6), repr=False)
+    """In the sensor's own axes: three angular rates in radians a second, then the linear velocity."""
+    step_covariance: Array = field(default_factory=lambda: np.zeros((6, 6)), repr=False)
+    """That of the pose if the one before it were exact, without the drift."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """An older release pickled neither of these two."""
+        self.__dict__.update({"velocity": np.zeros(6), "step_covariance": np.zeros((6, 6))} | state)
+
+
+@dataclass(frozen=True, eq=False)
+class ImuReport:
+    """What has been found out about the IMU, in radians, metres and seconds."""
+
+    scans: int
+    """How many it has guided. While that is 0, the other numbers mean nothing."""
+    pose: Array
+    """4 x 4: its pose in the sensor's frame."""
+    time_offset: float
+    """Its clock less the scans'."""
+    gravity: Array
+    """In the world's frame. It points down."""
+    gyroscope_bias: Array
+    accelerometer_bias: Array
+    gyroscope_noise: float
+    accelerometer_noise: float
+    notes: list[str]
+    """Its units, its gaps, or why it is not used."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +106,27 @@ class _Estimator:
             return Estimate(
                 *self._tracking.add(lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate)
             )
+
+    def add_imu(self, time: ArrayLike, angular_rate: ArrayLike, acceleration: ArrayLike) -> None:
+        """Takes one reading of the IMU in its own axes, or N of them as N, N x 3 and N x 3.
+
+        Give those up to the end of a sweep before its scan; any more may be given early.
+        """
+        count = () if np.isscalar(time) else numbers(time, "time", (-1,)).shape
+        rows = np.column_stack(
+            [
+                numbers(time, "time", count).reshape(-1),
+                numbers(angular_rate, "angular_rate", (*count, 3)).reshape(-1, 3),
+                numbers(acceleration, "acceleration", (*count, 3)).reshape(-1, 3),
+            ]
+        )
+        with self._lock:
+            self._tracking.add_imu(rows.astype(float).tolist())
+
+    def imu(self) -> ImuReport:
+        """What has been found out about the IMU."""
+        with self._lock:
+            return ImuReport(*self._tracking.imu())
 
 
 class Odometry(_Estimator):

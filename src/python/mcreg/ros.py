@@ -64,7 +64,8 @@ class _Node:
         def parameter(name: str, default: object = None) -> Any:
             return node.declare_parameter(name, default, fixed).value
 
-        options: Any = {name: value for name in SlamOptions.__annotations__ if (value := parameter(name)) is not None}
+        names = [name for name in SlamOptions.__annotations__ if name != "imu_pose"]  # The node takes no IMU.
+        options: Any = {name: value for name in names if (value := parameter(name)) is not None}
         self._estimator = Slam(**options) if parameter("slam", False) else Odometry(**options)
         self._odom_frame, self._base_frame = parameter("odom_frame", "odom"), parameter("base_frame", "")
         self._map_period = float(parameter("map_period", 2.0))

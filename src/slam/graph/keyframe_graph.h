@@ -26,6 +26,11 @@ class KeyframeGraph {
   double distanceTravelled(std::size_t i) const { return vertices_[i].distance_travelled; }
 
   std::size_t addVertex(int id, LazyScan& view, const Pose& pose, double distance_travelled);
+  /// As PoseGraph::Vertex has them.
+  void setVertical(std::size_t i, const Eigen::Vector3d& up, double sigma) {
+    graph_.vertices[i].up = frame(i).linear().transpose() * up;
+    graph_.vertices[i].up_sigma = sigma;
+  }
   void replaceView(std::size_t i, LazyScan& view) { vertices_[i].view = view.lightCopy(view.voxel()); }
 
   /// `measured` is the pose of `to` in the frame of `from`. A `closure` may be false, so it gets the robust loss.

@@ -1,4 +1,5 @@
 #include <ceres/ceres.h>
+#include <ceres/normal_prior.h>
 #include <ceres/rotation.h>
 #include <mcreg/core/eigenpairs.h>
 #include <mcreg/core/require.h>
@@ -73,6 +74,25 @@ struct SpatialError {
   }
 };
 
+/// R (up - bias) - vertical. `shared` holds the world's vertical, then the accelerometer's bias.
+struct TiltError {
+  Eigen::Quaterniond first;
+  Eigen::Vector3d up;
+  double sigma;
+
+  template <typename T>
+  bool operator()(const T* vertex, const T* shared, T* residuals) const {
+    using Vector = Eigen::Matrix<T, 3, 1>;
+    const Vector error =
+        SpatialError::orientation(first, vertex) * (up.cast<T>() - Vector(shared + 3)) - Vector(shared);
+    for (int k = 0; k < 3; ++k) {
+      residuals[k] = error[k] / sigma;
+      residuals[3 + k] = T(0);  // With as many as an edge has, Ceres compiles nothing new.
+    }
+    return true;
+  }
+};
+
 class Optimization {
  public:
   explicit Optimization(const PoseGraph& graph) : planar_(graph.planar) {
@@ -83,6 +103,7 @@ class Optimization {
     }
     for (Vector6d& state : states_) problem_.AddParameterBlock(state.data(), planar_ ? 3 : 6);
     for (const PoseGraph::Edge& edge : graph.edges) addEdge(edge);
+    if (!planar_) addVerticals(graph);
     const bool any_fixed =
         std::any_of(graph.vertices.begin(), graph.vertices.end(), [](const auto& v) { return v.fixed; });
     for (std::size_t i = 0; i < states_.size(); ++i) {
@@ -128,13 +149,31 @@ class Optimization {
     }
     if (edge.robust)
       losses_.push_back(new ceres::LossFunctionWrapper(new ceres::HuberLoss(kRobustWidth), ceres::TAKE_OWNERSHIP));
-    problem_.AddResidualBlock(cost, edge.robust ? losses_.back() : nullptr, states_[edge.from].data(),
-                              states_[edge.to].data());
+    edges_.push_back(problem_.AddResidualBlock(cost, edge.robust ? losses_.back() : nullptr, states_[edge.from].data(),
+                                               states_[edge.to].data()));
+  }
+
+  void addVerticals(const PoseGraph& graph) {
+    constexpr double kBiasSigma = 0.02;  // Of g.
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      const PoseGraph::Vertex& vertex = graph.vertices[i];
+      if (!(vertex.up_sigma > 0)) continue;
+      if (!problem_.HasParameterBlock(vertical_.data())) {
+        vertical_.head<3>() = turns_[i] * vertex.up;
+        ceres::Matrix of_bias = ceres::Matrix::Zero(3, 6);
+        of_bias.rightCols(3).diagonal().setConstant(1 / kBiasSigma);
+        problem_.AddResidualBlock(new ceres::NormalPrior(of_bias, ceres::Vector::Zero(6)), nullptr, vertical_.data());
+      }
+      problem_.AddResidualBlock(
+          new ceres::AutoDiffCostFunction<TiltError, 6, 6, 6>(new TiltError{turns_[i], vertex.up, vertex.up_sigma}),
+          new ceres::HuberLoss(kRobustWidth), states_[i].data(), vertical_.data());
+    }
   }
 
   double evaluate(bool with_losses) {
     ceres::Problem::EvaluateOptions options;
     options.apply_loss_function = with_losses;
+    if (!with_losses) options.residual_blocks = edges_;
     double half = HUGE_VAL;
     problem_.Evaluate(options, &half, nullptr, nullptr, nullptr);
     return 2 * half;
@@ -159,6 +198,8 @@ class Optimization {
   bool planar_;
   std::vector<Eigen::Quaterniond> turns_;
   std::vector<Vector6d> states_;
+  Vector6d vertical_ = Vector6d::Zero();  // As TiltError has it.
+  std::vector<ceres::ResidualBlockId> edges_;
   std::vector<ceres::LossFunctionWrapper*> losses_;  // The problem owns them.
   ceres::Problem problem_;
 };
@@ -172,7 +213,8 @@ GraphSummary optimize(PoseGraph& graph) {
     detail::require(edge.measurement.allFinite() && edge.information.allFinite(), "an edge must be finite");
   }
   for (const PoseGraph::Vertex& vertex : graph.vertices)
-    detail::require(vertex.pose.allFinite(), "a vertex must be finite");
+    detail::require(vertex.pose.allFinite() && vertex.up.allFinite() && std::isfinite(vertex.up_sigma),
+                    "a vertex must be finite");
   if (graph.edges.empty()) return {0, 0, 0, true};
   Optimization given(graph), fresh(detail::chordalStart(graph));
   const double initial_chi2 = given.chi2();

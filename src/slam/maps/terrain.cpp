@@ -128,9 +128,10 @@ std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent
   return terrain;
 }
 
-slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts) {
+slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts, const std::optional<Eigen::Vector3d>& up) {
   if (parts.empty()) return {};
-  const Pose from_world = (parts[0].pose * parts[0].terrain->frame).inverse();
+  Pose from_world = (parts[0].pose * parts[0].terrain->frame).inverse();
+  if (up) from_world = Pose(levelling(attitudeOf(from_world.linear() * *up))) * from_world;
   std::vector<Eigen::Isometry2d> poses;
   Eigen::AlignedBox2d bounds;
   for (const PlacedTerrain& part : parts) {

@@ -24,7 +24,8 @@ struct PlacedTerrain {
   Pose pose;  ///< Of its sensor, in the world.
 };
 
-/// Thesis 6.3, in the levelled frame of the first part.
-slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts);
+/// Thesis 6.3, in the levelled frame of the first part. If the world's vertical `up` is known, that levels it.
+slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts,
+                                    const std::optional<Eigen::Vector3d>& up = std::nullopt);
 
 }  // namespace mcreg::detail

@@ -6,7 +6,9 @@
 namespace mcreg::detail {
 namespace {
 
-constexpr double kMapVoxel = 1.33;     // Times the method's voxel, for surfaces. Curves have points enough.
+constexpr double kMapVoxel = 1.33;  // Times the method's voxel, for surfaces. Curves have points enough.
+/// Information. Above what the shapes need to decide, so that the texture is there by the time that they fail.
+constexpr double kFaintShapes = 2 * kFirmInformation;
 constexpr double kLifeOfCells = 1.33;  // Radii travelled without seeing a cell, for each keyframe of the map's size.
 
 double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().flat ? 1 : kMapVoxel); }
@@ -14,9 +16,9 @@ double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().fla
 }  // namespace
 
 MapKind MapKind::of(LazyScan& view, std::size_t size) {
-  const bool curves = view.prepared()->planar;
+  const bool curves = view.prepared()->planar && !algorithmOf(view.options()).traits().planar;
   // Curves in any other plane than the horizontal one are left to the method, which finds that plane.
-  return {size, size > 0 && (view.extent().flat || !curves), curves && view.extent().flat};
+  return {size, view.extent().flat || !curves, curves && view.extent().flat};
 }
 
 PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives) {
@@ -25,7 +27,9 @@ PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives)
 
 LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     : size_(kind.size), window_(kind.size), last_added_(first.pose) {
-  if (kind.cells) cells_ = algorithmOf(first.scan->options()).makeMap(mapVoxel(*first.scan), kind.planar);
+  if (kind.cells)
+    cells_ = algorithmOf(first.scan->options()).makeMap(mapVoxel(*first.scan), kind.planar, first.scan->options());
+  fine_texture_ = hasFineTexture(*first.scan);
   add(first);
 }
 
@@ -39,13 +43,20 @@ Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_s
   }
   cells_->rescale(mapVoxel(view), distance_travelled_);
   const auto violations = [&](const Pose& pose) { return window_.violations(view, pose, prior.pose); };
-  return estimate(view, MapTarget(*cells_, violations, usual_score), prior,
+  return estimate(view, MapTarget(*cells_, violations, usual_score, fine_texture_), prior,
                   mapProposers(view, window_, {cells_->planar(), usual_score > 0, prior.belief < 1}));
 }
 
+Vector6d LocalMap::velocityOf(LazyScan& view, const Pose& pose, const Sweep& used, const UncertainVelocity& expected,
+                              bool far_off) const {
+  return cells_ && !cells_->planar() ? fitSweep(view, *cells_, pose, used, expected, far_off) : expected.velocity;
+}
+
 /// Each scan that enters adds its own error to all that follow, so a scan enters only when the view has changed.
-bool LocalMap::offer(const Keyframe& placed, double novelty) {
+bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_information) {
   LazyScan& view = *placed.scan;
+  if (cells_) cells_->calibrate(view.pyramid(cells_->voxel()), placed.pose);
+  const bool had_texture = std::exchange(fine_texture_, shape_information < kFaintShapes && hasFineTexture(view));
   const double radius = view.extent().radius;
   const auto changeFrom = [&](const Pose& pose) { return viewChange(pose.inverse() * placed.pose, view.extent()); };
   const double change = changeFrom(window_.last().pose);
@@ -56,8 +67,12 @@ bool LocalMap::offer(const Keyframe& placed, double novelty) {
     add(placed);
     return true;
   }
-  if (cells_ && changeFrom(last_added_) > view.voxel()) addToCells(placed);
+  if (cells_ && (changeFrom(last_added_) > view.voxel() || (fine_texture_ && !had_texture))) addToCells(placed);
   return false;
+}
+
+bool LocalMap::hasFineTexture(LazyScan& view) const {
+  return cells_ && !cells_->channelQualities().empty() && view.pyramid(cells_->voxel()).dense;
 }
 
 void LocalMap::add(const Keyframe& placed) {
@@ -69,9 +84,11 @@ void LocalMap::addToCells(const Keyframe& placed) {
   LazyScan& view = *placed.scan;
   distance_travelled_ += (placed.pose.translation() - last_added_.translation()).norm() / (40 * view.voxel());
   last_added_ = placed.pose;
+  if (size_ == 0) cells_->forgetBefore(HUGE_VAL);
   cells_->add(view.pyramid(cells_->voxel()), placed.pose, distance_travelled_);
+  if (fine_texture_) cells_->addTexture(view.texture(), placed.pose, distance_travelled_);
   const double life = kLifeOfCells * static_cast<double>(size_);
-  if (distance_travelled_ < last_cleared_ + life / 4) return;
+  if (size_ == 0 || distance_travelled_ < last_cleared_ + life / 4) return;
   last_cleared_ = distance_travelled_;
   cells_->forgetBefore(distance_travelled_ - life);
 }

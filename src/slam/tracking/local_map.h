@@ -1,7 +1,8 @@
 #pragma once
 
+#include "slam/tracking/filter.h"
 #include "slam/tracking/keyframe_window.h"
-#include "slam/tracking/motion_filter.h"
+#include "slam/tracking/sweep_fit.h"
 
 namespace mcreg::detail {
 
@@ -28,22 +29,29 @@ class LocalMap {
   /// estimate() with this map's target and proposers. `usual_score` is that of the scans before, or 0.
   Estimate locate(LazyScan& view, const PosePrior& prior, double usual_score);
 
+  /// fitSweep() on the cells; `expected` if there are none.
+  Vector6d velocityOf(LazyScan& view, const Pose& pose, const Sweep& used, const UncertainVelocity& expected,
+                      bool far_off) const;
+
   /// Whether it has a VoxelMap. Only there is a scan compared with the usual score.
   bool hasCells() const { return cells_ != nullptr; }
 
   /// Takes in a scan of which the share `novelty` is not yet in the map, if it adds something. Returns whether it
-  /// became a keyframe.
-  bool offer(const Keyframe& placed, double novelty);
+  /// became a keyframe. `shape_information` is Estimate::least_shape_information.
+  bool offer(const Keyframe& placed, double novelty, double shape_information);
 
   /// Takes it in any case.
   void add(const Keyframe& placed);
 
  private:
+  bool hasFineTexture(LazyScan& view) const;
   void addToCells(const Keyframe& placed);
 
   std::size_t size_;
   KeyframeWindow window_;
   std::unique_ptr<IncrementalMap> cells_;
+  /// The map keeps and uses its finest texture. That takes time, so it does so only while the shapes are faint.
+  bool fine_texture_ = false;
   Pose last_added_;
   double distance_travelled_ = 0;  ///< In radii of the scene.
   double last_cleared_ = 0;        ///< That distance when old cells were last dropped.

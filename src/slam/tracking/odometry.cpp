@@ -28,6 +28,9 @@ Estimate Odometry::add(const Frame& frame) {
   return estimate;
 }
 
+void Odometry::addImu(const ImuSample& sample) { state_->tracker.imu().add(sample); }
+ImuReport Odometry::imu() const { return state_->tracker.imu().report(); }
+
 ChannelCloud Odometry::localMap() const {
   const detail::KeyframeWindow* window = state_->tracker.window();
   return window != nullptr ? state_->tracker.toUser(window->merged(detail::Pose::Identity(), mapVoxel()))

@@ -2,6 +2,7 @@
 
 #include <mcreg/slam/odometry.h>
 
+#include "slam/tracking/inertial/imu_supervisor.h"
 #include "slam/tracking/local_map.h"
 
 namespace mcreg::detail {
@@ -15,6 +16,8 @@ class Tracker {
   explicit Tracker(const slam::OdometryOptions& options);
 
   slam::Estimate add(const slam::Frame& frame);
+  ImuSupervisor& imu() { return imu_; }
+  const ImuSupervisor& imu() const { return imu_; }
 
   /// The scan of the last call to add(). Unless it is kept, it needs that call's frame to be alive still.
   const std::shared_ptr<LazyScan>& view() const { return view_; }
@@ -26,7 +29,8 @@ class Tracker {
   const Matrix6d& extraCovariance() const { return extra_covariance_; }
   /// The covariance of its pose, given that of the last keyframe before it.
   const Matrix6d& stepCovariance() const { return step_covariance_; }
-  std::optional<Attitude> attitude() const { return filter_ ? filter_->attitude() : std::nullopt; }
+  /// Its tilt against gravity; unknown unless an IMU has spoken.
+  std::optional<Attitude> attitude() const { return attitudeAt(pose_); }
 
   /// With the voxel and the channels filled in.
   const Options& options() const { return options_; }
@@ -49,16 +53,35 @@ class Tracker {
     ChannelCloud cloud;
     Eigen::Vector3d sensor;
     std::vector<float> times;
-    std::optional<Eigen::Vector3d> angular_rate;
+    Interval interval;
+  };
+
+  /// A scan, deskewed and aligned.
+  struct Observation {
+    std::shared_ptr<LazyScan> view;
+    Pose middle;  ///< The motion from the stamp to the middle of the sweep, as it was deskewed.
+    Estimate found;
+    std::optional<Vector6d> velocity{};  ///< As the sweep itself shows it.
+
+    /// What the scan alone says of the pose at the middle.
+    UncertainPose measured() const;
   };
 
   slam::Estimate begin(const slam::Frame& frame);
   slam::Estimate track(const slam::Frame& frame);
-  void deskewFirstSweep(const slam::Frame& frame, double seconds);
+  Interval intervalTo(const slam::Frame& frame) const;
+  template <typename FilterType>
+  bool deskewFirstSweep(const slam::Frame& frame, const Interval& interval, FilterType& filter);
   void adaptScale(const Extent& extent);
-  std::shared_ptr<LazyScan> look(const slam::Frame& frame, const Vector6d& velocity);
-  Estimate observe(const slam::Frame& frame, LocalMap& map, const PosePrior& at_middle);
-  slam::Estimate present(Status status, const std::string& message);
+  std::shared_ptr<LazyScan> look(const slam::Frame& frame, const Sweep& sweep, const Pose& pose);
+  template <typename FilterType>
+  Observation observe(const slam::Frame& frame, const Interval& interval, LocalMap& map, const FilterType& predicted);
+  Observation observeEither(const slam::Frame& frame, const Interval& interval, LocalMap& map);
+  void fuse(const Observation& seen);
+  bool offerToMap(const Observation& seen);
+  slam::Estimate present(const Interval& interval, Status status, const std::string& message);
+  Filter& filter();
+  std::optional<Attitude> attitudeAt(const Pose& pose) const;
 
   Options given_, options_;
   MapKind kind_;
@@ -66,10 +89,12 @@ class Tracker {
   Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
   double log_radius_ = 0, scans_ = 0;  ///< A running mean, and the number of scans in it.
 
-  std::optional<MotionFilter> filter_;  ///< Its pose is that at the middle of the sweep.
-  Pose lead_ = Pose::Identity();        ///< The motion from the stamp to the middle of the sweep.
-  double time_ = 0, middle_ = 0;        ///< The last stamp, and the seconds from there to the middle.
-  Pose last_step_ = Pose::Identity();
+  std::optional<MotionFilter> motion_;  ///< It follows every scan, so that it can take over from the IMU at any time.
+  ImuSupervisor imu_;
+  InertialFilter* inertial_ = nullptr;  ///< If the IMU guides the present scan.
+  SweepTimes times_;                    ///< Of the last scan.
+  Pose pose_ = Pose::Identity();        ///< At its stamp.
+  std::vector<Pose> alternatives_;      ///< At the middle of the next sweep: after the same step again, and after none.
   double usual_score_ = 0;
   std::optional<FirstSweep> first_sweep_;
 

@@ -108,5 +108,22 @@ TEST(TrajectoryError, IgnoresTheWorldsFrameAndSeesAStretch) {
   EXPECT_NEAR(error.relative_rotation, 0, 1e-7);
 }
 
+TEST(PoseGraph, VerticalsKeepAChainLevelThoughItsEdgesTiltAndTheAccelerometerIsBiased) {
+  slam::PoseGraph graph;
+  const Pose step = sim::pose(10, 0, 0, 0, 0.1, 0);  // The truth is level: a hundred of these would dive by 87 m.
+  Pose pose = Pose::Identity();
+  for (int k = 0; k <= 100; ++k) {
+    graph.vertices.push_back({k, pose.matrix(), false, Eigen::Vector3d(0.01, -0.01, 1).normalized(), 0.002});
+    if (k > 0) graph.edges.push_back({k - 1U, k + 0U, step.matrix(), 1e6 * Matrix6d::Identity(), false});
+    pose = pose * step;
+  }
+  slam::PoseGraph blind = graph;
+  for (slam::PoseGraph::Vertex& vertex : blind.vertices) vertex.up_sigma = 0;
+  slam::optimize(blind);
+  slam::optimize(graph);
+  EXPECT_LT(blind.vertices.back().pose(2, 3), -80);
+  EXPECT_LT(std::abs(graph.vertices.back().pose(2, 3)), 3);
+}
+
 }  // namespace
 }  // namespace mcreg::test

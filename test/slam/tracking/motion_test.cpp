@@ -1,7 +1,7 @@
 // The filter and deskewing.
 
-#include "slam/tracking/deskew.h"
 #include "slam/tracking/motion_filter.h"
+#include "slam/tracking/sweep.h"
 #include "support/clouds.h"
 
 namespace mcreg::test {
@@ -29,18 +29,18 @@ TEST(Motion, ComposedCovarianceCarriesAHeadingErrorSideways) {
 TEST(MotionFilter, LearnsTheVelocityAndPredictsWithIt) {
   MotionFilter filter(20);
   for (int step = 1; step <= 10; ++step) {
-    filter.predict(0.1, std::nullopt);
+    filter.predict({0.1});
     filter.observePose({detail::motionOver(kCornering, 0.1 * step), 1e-8 * Matrix6d::Identity()});
   }
   const double certain = filter.poseCovariance().trace();
-  filter.predict(0.2, std::nullopt);
+  filter.predict({0.2});
   EXPECT_TRUE(isNear(filter.pose().matrix(), detail::motionOver(kCornering, 1.2), 0.005, 0.01));
   EXPECT_GT(filter.poseCovariance().trace(), 1000 * certain);
 }
 
 TEST(MotionFilter, WeighsWheelsAndRegistrationByTheirCovariances) {
   MotionFilter filter(20);
-  filter.predict(0.1, Prior{detail::motionOver(kCornering, 0.1).matrix(), 1e-4 * Matrix6d::Identity()});
+  filter.predict({0.1, {}, Prior{detail::motionOver(kCornering, 0.1).matrix(), 1e-4 * Matrix6d::Identity()}});
   EXPECT_TRUE(isNear(filter.pose().matrix(), detail::motionOver(kCornering, 0.1), 1e-3, 0.02));
   filter.observePose({sim::pose(0.04, 0, 0) * filter.pose(), 3e-4 * Matrix6d::Identity()});
   EXPECT_NEAR(filter.pose().translation().x(), 1.01, 1e-3);
@@ -48,12 +48,13 @@ TEST(MotionFilter, WeighsWheelsAndRegistrationByTheirCovariances) {
 
 TEST(MotionFilter, AnImuFixesTheTiltButNotTheHeading) {
   MotionFilter filter(20);
-  EXPECT_FALSE(filter.attitude());
+  EXPECT_FALSE(filter.up());
   filter.observeAttitude({0, 0.1}, 1e-3);
-  filter.predict(0.1, std::nullopt);
+  filter.predict({0.1});
   filter.observeAttitude({0.03, 0.08}, 1e-3);
-  EXPECT_NEAR(filter.attitude().value().roll, 0.03, 2e-4);
-  EXPECT_NEAR(filter.attitude().value().pitch, 0.08, 2e-4);
+  const Attitude attitude = detail::attitudeOf(filter.pose().linear().transpose() * filter.up().value());
+  EXPECT_NEAR(attitude.roll, 0.03, 2e-4);
+  EXPECT_NEAR(attitude.pitch, 0.08, 2e-4);
   EXPECT_GT(filter.poseCovariance()(2, 2), 1000 * filter.poseCovariance()(1, 1));
 }
 
@@ -63,7 +64,9 @@ TEST(Deskew, PutsASweptWallBackOnItsPlane) {
   lidar.range = 20;
   const sim::Scan scan = lidar.sweep(
       sim::wall(sim::plain(1, 1, 1)), [](double time) { return detail::motionOver(kCornering, time); }, 1);
-  const ChannelCloud still = detail::deskew(scan.cloud, Column::of(scan.times.data()), kCornering);
+  ChannelCloud still = scan.cloud;
+  const auto times = detail::SweepTimes::of(0, Column::of(scan.times.data()), still.size());
+  detail::deskew(still, scan.times, detail::Sweep::atVelocity(times, kCornering));
   double before = 0, after = 0;
   for (std::size_t i = 0; i < still.size(); ++i) {
     before = std::max(before, std::abs(scan.cloud.position(i).x() - 2));

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <mcreg/maps/voxel_map.h>
 #include <mcreg/methods/algorithm.h>
+#include <mcreg/methods/ccndt/gaussian_cell.h>
 #include <mcreg/methods/ccndt/ndt_cost.h>
 #include <mcreg/methods/stages.h>
 #include <mcreg/segmentation/region_growing.h>
@@ -20,9 +22,10 @@ struct CcndtSettings {
   float least_weight = 0.02F;                      ///< Pairs with a smaller λ are skipped.
   std::vector<double> blurs = {0.25, 1, 2, 4, 8};  ///< s, last stage first.
   std::size_t near_stages = 3;                     ///< How many of those a start that is near goes through.
+  bool keeps_map = true;                           ///< Odometry aligns to a VoxelMap, and not to the last keyframe.
 
   /// One stage, whose blur is only large enough to keep a flat or collinear cluster invertible.
-  static CcndtSettings asPublished() { return {0, {0.05}, 1}; }
+  static CcndtSettings asPublished() { return {0, {0.05}, 1, false}; }
 };
 
 }  // namespace detail
@@ -96,6 +99,10 @@ class CcndtAlgorithm : public Algorithm {
 
   /// @cond Not part of the public interface.
   double finestVoxel(const ScanPair& pair) const override { return pair.source.part<detail::ClusteredScan>().voxel; }
+  std::unique_ptr<detail::IncrementalMap> makeMap(double voxel, bool planar, const Options& options) const override {
+    if (!settings_.keeps_map) return nullptr;
+    return std::make_unique<detail::VoxelMap<detail::GaussianCell>>(voxel, planar, options.channels.names);
+  }
   /// @endcond
 
  private:

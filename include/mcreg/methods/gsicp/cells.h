@@ -28,6 +28,19 @@ inline void readObstacles(const GroundModel& ground, float threshold, std::size_
   }
 }
 
+/// For each of a scan's `size` points, 1 if it stands at least `threshold` above the ground, and else 0. All are NaN if
+/// no ground was found.
+inline std::vector<float> classifyPoints(const GroundModel& ground, double threshold, std::size_t size) {
+  std::vector<float> classes(size, kNaN);
+  if (!ground.found()) return classes;
+  forEachChunk(size, kBlockSize, [&](Chunk chunk) {
+    Table block(3, kBlockSize);
+    ground.readHeights(chunk.first, chunk.count, block.rows());
+    for (std::size_t i = 0; i < chunk.count; ++i) classes[chunk.first + i] = block[2][i] >= threshold ? 1 : 0;
+  });
+  return classes;
+}
+
 /// Thesis 3.2: a point for each cell that holds obstacles, with their heights' mean and deviation and its class.
 inline Downsampled describeCells(const VoxelGrid& grid, const std::vector<bool>& adjacent) {
   Downsampled cells{ChannelCloud(grid.size(), cellChannelNames()), grid.firstPoints()};

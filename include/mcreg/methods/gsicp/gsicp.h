@@ -1,7 +1,9 @@
 #pragma once
 
+#include <mcreg/maps/voxel_map.h>
 #include <mcreg/methods/gicp_cost.h>
 #include <mcreg/methods/gsicp/cells.h>
+#include <mcreg/methods/gsicp/column_cell.h>
 #include <mcreg/methods/stages.h>
 
 namespace mcreg {
@@ -94,6 +96,26 @@ class GsicpAlgorithm : public Algorithm {
     Scan map = parts.last;
     detail::prepareCells(detail::gridOfScans(parts.scans(), map), options.cells, levelCount(), map);
     return map;
+  }
+
+  /// The published method aligns to the merged keyframes.
+  std::unique_ptr<detail::IncrementalMap> makeMap(double voxel, bool planar,
+                                                  const Options& /*options*/) const override {
+    if (settings_.matches_every_point) return nullptr;
+    return std::make_unique<detail::VoxelMap<detail::ColumnCell>>(voxel, planar, std::vector<std::string>{"class"});
+  }
+
+  /// Each point gets its class. In a scan that shows no ground they have none, and match any cell.
+  detail::PointPyramid preparePyramid(const CloudView& cloud, const Extent& extent, double voxel,
+                                      const Options& options, const std::optional<Attitude>& attitude,
+                                      const detail::SweepColumns& sweep) const override {
+    const detail::GroundModel ground(cloud, extent, options.ground, attitude);
+    const std::vector<float> classes =
+        detail::classifyPoints(ground, options.ground.threshold * ground.unit(), cloud.size);
+    detail::PointPyramid pyramid({cloud.size, cloud.position, {{"class", Column::of(classes.data())}}}, extent, voxel,
+                                 sweep);
+    if (ground.found() || attitude) pyramid.up = detail::levelling(ground.attitude()).row(2);
+    return pyramid;
   }
 
   /// The cells, each at its mean height.

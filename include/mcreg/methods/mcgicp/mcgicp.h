@@ -1,8 +1,9 @@
 #pragma once
 
+#include <mcreg/maps/voxel_map.h>
 #include <mcreg/methods/gicp_cost.h>
 #include <mcreg/methods/icp.h>
-#include <mcreg/methods/mcgicp/plane_cell_cost.h>
+#include <mcreg/methods/mcgicp/plane_cell.h>
 
 // MCGICP, thesis chapter 5, is GICP with two changes. Each point's covariance within its plane follows the channels
 // (5.5), and matches are nearest in position and weighted channels together (5.2). With either change left out, it
@@ -14,9 +15,9 @@ class McgicpAlgorithm final : public IcpAlgorithm<GicpCost> {
   using IcpAlgorithm::IcpAlgorithm;
 
   /// The published methods align scan to scan, and point-to-point ones have no planes to keep.
-  std::unique_ptr<IncrementalMap> makeMap(double voxel, bool planar) const override {
+  std::unique_ptr<IncrementalMap> makeMap(double voxel, bool planar, const Options& options) const override {
     if (!settings().schedule.coarse_to_fine || !traits().fits_shapes) return nullptr;
-    return std::make_unique<VoxelMap<PlaneCell>>(voxel, planar);
+    return std::make_unique<VoxelMap<PlaneCell>>(voxel, planar, options.channels.names);
   }
 };
 

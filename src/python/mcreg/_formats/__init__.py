@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import _core
-from .recording import Recording
+from .recording import Imu, Recording
 
 MODULES = {b"LASF": "laz", b"ASTM-E57": "e57", b"#ROSBAG": "bag", b"\x89MCAP": "bag", b"SQLite format": "bag"}
 BAG_PARTS = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
@@ -57,4 +57,8 @@ def open_recording(path: Path, topic: str, wheel_topic: str) -> Recording | None
         with _blaming_the_file():
             return recording.read(index)
 
-    return replace(recording, read=read)
+    def imu(topic: str) -> Imu:
+        with _blaming_the_file():
+            return recording.imu(topic) if recording.imu else Imu()
+
+    return replace(recording, read=read, imu=imu if recording.imu else None)

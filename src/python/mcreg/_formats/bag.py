@@ -1,59 +1,28 @@
-"""Scans and wheel odometry from a bag. One pass finds the times, and a second streams the scans."""
+"""Scans, wheel odometry and the IMU from a bag. One pass finds the times, and a second streams the scans."""
 
-import struct
+import math
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from .. import _core, _messages
-from .._arrays import Array, pose_matrix, quaternion
-from .recording import Recording
+from .._arrays import Array, quaternion
+from .decoding import decode, stamp
+from .frames import TRANSFORMS, Frames, matrix
+from .recording import Imu, Recording
 from .storage import Message, Storage, Topic
 
 ODOMETRY = "nav_msgs/msg/Odometry"
-TRANSFORMS = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-# Livox's, for a bag from before ROS 2 Iron, which does not carry its types.
-LIVOX = {
-    "CustomPoint": "uint32 offset_time,float32 x,float32 y,float32 z,uint8 reflectivity,uint8 tag,uint8 line",
-    "CustomMsg": "std_msgs/Header header,uint64 timebase,uint32 point_num,uint8 lidar_id,uint8[3] rsvd,"
-    "CustomPoint[] points",
-}
+IMU = "sensor_msgs/msg/Imu"
 
 
 def _has_scans(topic: Topic) -> bool:
     if topic.type.endswith("/CustomMsg"):
         return "offset_time" in topic.definition or topic.type.startswith("livox")
     return topic.type in ("sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/LaserScan")
-
-
-@cache
-def _typestore(topic: Topic) -> Any:
-    store = get_typestore(Stores.ROS1_NOETIC if topic.ros1 else Stores.ROS2_HUMBLE)
-    if topic.type not in store.types:
-        package = topic.type.rpartition("/")[0]
-        own = {f"{package}/{name}": text.replace(",", "\n") for name, text in LIVOX.items()}
-        for name, text in ({topic.type: topic.definition} if topic.definition else own).items():
-            store.register({k: v for k, v in get_types_from_msg(text, name).items() if k not in store.types})
-    return store
-
-
-def _decode(message: Message) -> Any:
-    store = _typestore(message.topic)
-    return (store.deserialize_ros1 if message.topic.ros1 else store.deserialize_cdr)(message.data, message.topic.type)
-
-
-def _stamp(message: Message) -> float:
-    """The header's, without decoding the points: it follows ROS 1's counter, or CDR's mark of the byte order."""
-    if len(message.data) < 12:
-        return message.received / 1e9
-    big_endian = not message.topic.ros1 and message.data[1] == 0
-    seconds, nanoseconds = struct.unpack_from(">II" if big_endian else "<II", message.data, 4)
-    return float(seconds + nanoseconds / 1e9)
 
 
 def _choose(given: str, counts: dict[str, int], what: str, flag: str) -> str:
@@ -85,7 +54,7 @@ class _Scans:
         for message in self._stream:
             self._next += 1
             if self._next > index:
-                return _decode(message)
+                return decode(message)
         self._stream = None
         raise ValueError(f"scan {index} is no longer in it")
 
@@ -93,40 +62,65 @@ class _Scans:
         return _messages.to_file(self.message(index))
 
 
-def _matrix(position: Any, rotation: Any) -> Array:
-    return pose_matrix([position.x, position.y, position.z], [rotation.x, rotation.y, rotation.z, rotation.w])
-
-
 def _wheels(storage: Storage, given: str, sensor: str, notes: list[str]) -> list[list[float]]:
     """The sensor's poses: those of the odometry's child frame, times the way from there that TF first gives."""
     runs: dict[str, list[tuple[float, Array]]] = defaultdict(list)
     bases: dict[str, str] = {}
-    parents: dict[str, tuple[str, Array]] = {}
+    frames = Frames()
     for message in storage.messages(lambda topic: topic.type in (ODOMETRY, *TRANSFORMS)):
-        m = _decode(message)
+        m = decode(message)
         if message.topic.type == ODOMETRY:
-            runs[message.topic.name].append((_stamp(message), _matrix(m.pose.pose.position, m.pose.pose.orientation)))
+            runs[message.topic.name].append((stamp(message), matrix(m.pose.pose.position, m.pose.pose.orientation)))
             bases[message.topic.name] = m.child_frame_id.lstrip("/")
-            continue
-        for t in m.transforms:
-            if (child := t.child_frame_id.lstrip("/")) not in parents:
-                parents[child] = t.header.frame_id.lstrip("/"), _matrix(t.transform.translation, t.transform.rotation)
+        else:
+            frames.add(m)
     topic = _choose(given, {name: len(run) for name, run in runs.items()}, "odometry", "--wheels")
-
-    def to_root(frame: str) -> tuple[str, Array]:
-        pose = np.eye(4)
-        for _ in parents:  # No further, should the frames form a ring.
-            if frame in parents:
-                frame, pose = parents[frame][0], parents[frame][1] @ pose
-        return frame, pose
-
-    (base_root, base), (sensor_root, mounted) = to_root(bases[topic]), to_root(sensor.lstrip("/"))
-    mount = np.linalg.inv(base) @ mounted if base_root == sensor_root else np.eye(4)
-    if base_root != sensor_root:
+    mount = frames.pose(sensor, within=bases[topic])
+    if mount is None:
+        mount = np.eye(4)
         notes.append(
             f'no transform leads from "{bases[topic]}" to "{sensor}", so the sensor is taken to be at the former'
         )
     return [[time, *(pose @ mount)[:3, 3], *quaternion(pose @ mount)] for time, pose in runs[topic]]
+
+
+def _first_pose(storage: Storage, frame: str, within: str) -> Array | None:
+    """That of one frame in another, by the first transforms that join them."""
+    frames = Frames()
+    messages = storage.messages(lambda topic: topic.type in TRANSFORMS)
+    while frame and within:
+        if (pose := frames.pose(frame, within)) is not None or (message := next(messages, None)) is None:
+            return pose
+        frames.add(decode(message))
+    return None
+
+
+def _imu(storage: Storage, given: str, sensor: Callable[[], str]) -> Imu:
+    runs: dict[str, list[list[float]]] = defaultdict(list)
+    received: dict[str, list[float]] = defaultdict(list)
+    own_frames: dict[str, str] = {}
+    for message in storage.messages(lambda topic: topic.type == IMU):
+        try:
+            m = decode(message)
+        except Exception:  # The scans are worth having without it.
+            continue
+        rate, force = m.angular_velocity, m.linear_acceleration
+        row = [stamp(message), rate.x, rate.y, rate.z, force.x, force.y, force.z]
+        # By ROS's convention, a covariance that starts with -1 marks a value that the IMU does not give.
+        if math.hypot(*row[1:]) < 1e9 and m.angular_velocity_covariance[0] != -1:
+            runs[message.topic.name].append(row)
+            received[message.topic.name].append(message.received / 1e9)
+            own_frames[message.topic.name] = m.header.frame_id
+    if not given and len(runs) != 1:
+        several = f"several topics have an IMU, so none is used; choose one with --imu: {', '.join(sorted(runs))}"
+        return Imu(notes=[several] if runs else [])
+    topic = _choose(given, {name: len(rows) for name, rows in runs.items()}, "an IMU", "--imu")
+    rows, notes = runs[topic], []
+    if len(rows) > 1 and len({row[0] for row in rows}) == 1:
+        rows = [[time, *row[1:]] for time, row in zip(received[topic], rows, strict=True)]
+        notes.append("the IMU's samples all have one stamp, so the times of their recording are used")
+
+    return Imu(topic, sorted(rows), _first_pose(storage, own_frames[topic], sensor()), notes)
 
 
 def load(path: Path, given: str, wheel_topic: str) -> Recording:
@@ -134,7 +128,7 @@ def load(path: Path, given: str, wheel_topic: str) -> Recording:
     clocks: dict[str, list[tuple[float, float]]] = defaultdict(list)
 
     for message in storage.messages(_has_scans):
-        clocks[message.topic.name].append((_stamp(message), message.received / 1e9))
+        clocks[message.topic.name].append((stamp(message), message.received / 1e9))
     if storage.damaged and not clocks:
         raise ValueError("it is cut short or broken before its first scan")
     topic = _choose(given, {name: len(times) for name, times in clocks.items()}, "scans", "--topic")
@@ -149,4 +143,8 @@ def load(path: Path, given: str, wheel_topic: str) -> Recording:
         notes.append("the scans all have one stamp, so the times of their recording are used")
     scans = _Scans(storage, topic)
     wheels = _wheels(storage, wheel_topic, scans.message(0).header.frame_id, notes) if wheel_topic else []
-    return Recording(len(stamps), scans.read, stamps, wheels, notes)
+
+    def imu(imu_topic: str) -> Imu:
+        return _imu(storage, imu_topic, lambda: _Scans(storage, topic).message(0).header.frame_id)
+
+    return Recording(len(stamps), scans.read, stamps, wheels, notes, imu)

@@ -4,6 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from .. import _core
+from .._arrays import Array
+
+
+@dataclass(frozen=True)
+class Imu:
+    """As mcreg::io::ImuRecording. A row is a time, three angular rates and three accelerations."""
+
+    name: str = ""
+    rows: list[list[float]] = field(default_factory=list)
+    pose: Array | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -15,3 +26,4 @@ class Recording:
     times: list[float] = field(default_factory=list)
     wheels: list[list[float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    imu: Callable[[str], Imu] | None = None
