@@ -6,6 +6,7 @@
 namespace mcreg::detail {
 namespace {
 
+constexpr std::size_t kFirstScans = 4;
 constexpr double kMapVoxel = 1.33;  // Times the method's voxel, for surfaces. Curves have points enough.
 /// Information. Above what the shapes need to decide, so that the texture is there by the time that they fail.
 constexpr double kFaintShapes = 2 * kFirmInformation;
@@ -43,8 +44,10 @@ Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_s
   }
   cells_->rescale(mapVoxel(view), distance_travelled_);
   const auto violations = [&](const Pose& pose) { return window_.violations(view, pose, prior.pose); };
+  // The first fits on a new map may be wrong, and then so are the velocity and the usual score.
+  const bool has_history = usual_score > 0 && (!prior.pulls || offers_ >= kFirstScans);
   return estimate(view, MapTarget(*cells_, violations, usual_score, fine_texture_), prior,
-                  mapProposers(view, window_, {cells_->planar(), usual_score > 0, prior.belief < 1}));
+                  mapProposers(view, window_, {cells_->planar(), has_history, prior.belief < 1}));
 }
 
 Vector6d LocalMap::velocityOf(LazyScan& view, const Pose& pose, const Sweep& used, const UncertainVelocity& expected,
@@ -55,6 +58,7 @@ Vector6d LocalMap::velocityOf(LazyScan& view, const Pose& pose, const Sweep& use
 /// Each scan that enters adds its own error to all that follow, so a scan enters only when the view has changed.
 bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_information) {
   LazyScan& view = *placed.scan;
+  ++offers_;
   if (cells_) cells_->calibrate(view.pyramid(cells_->voxel()), placed.pose);
   const bool had_texture = std::exchange(fine_texture_, shape_information < kFaintShapes && hasFineTexture(view));
   const double radius = view.extent().radius;

@@ -48,6 +48,7 @@ class LocalMap {
   void addToCells(const Keyframe& placed);
 
   std::size_t size_;
+  std::size_t offers_ = 0;
   KeyframeWindow window_;
   std::unique_ptr<IncrementalMap> cells_;
   /// The map keeps and uses its finest texture. That takes time, so it does so only while the shapes are faint.

@@ -77,6 +77,8 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
   if (inertial_ != nullptr) inertial_->predict(interval);
 
   Observation seen = observeEither(frame, interval, *map_);
+  // With no scans before it to compare with, a doubtful fit to a small part of the scan is no fit.
+  if (usual_score_ == 0 && !seen.found.result.trusted && seen.found.near_share < kLargeShare) seen.found.refuted = true;
   // If neither this scan nor the one before fits the map, but they fit each other, the sensor has left the map behind.
   restarted_ = false;
   if (seen.found.refuted && spare_) {
