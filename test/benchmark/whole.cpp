@@ -161,7 +161,7 @@ void runSlam(State& state, Method method, int scans, const std::function<Channel
   for (int i = 0; state.KeepRunning(); ++i) {
     const ChannelCloud cloud = scan_at(i);
     const auto began = std::chrono::steady_clock::now();
-    doubted += slam.add({cloud, 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
+    doubted += slam.add({cloud, 2 + 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
     const double taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     state.SetIterationTime(taken);
     seconds += taken;
@@ -184,16 +184,26 @@ void slamLidar(State& state) {
 BENCHMARK(slamLidar)->ArgName("method")->Arg(5)->Arg(0)->Iterations(2000)->UseManualTime()->Unit(
     benchmark::kMillisecond);
 
-/// 20,000 scans of 16 beams, a metre apart, in laps of that square.
+/// 20,000 scans of 16 beams, a metre apart, in laps of that square. The argument says whether there is an IMU.
 void odometryForLong(State& state) {
   constexpr int kScans = 20000;
   const sim::Scene town = sim::town(6);
-  slam::Odometry odometry;
+  // Its corners are rounded once more, since no IMU can follow a rate that jumps.
+  const auto path = [](double time) {
+    const Eigen::Isometry3d behind = sim::aroundBlocks(6, 10 * time - 1);
+    return detail::stepped(behind, detail::stepBetween(behind, sim::aroundBlocks(6, 10 * time + 1)) / 2);
+  };
+  slam::OdometryOptions options;
+  options.imu_pose = Eigen::Matrix4d::Identity();
+  slam::Odometry odometry(options);
   const double before = resetPeakMemory();
   double seconds = 0, doubted = 0;
   for (int i = 0; state.KeepRunning(); ++i) {
-    const ChannelCloud cloud = sim::Lidar{16, 450}.scan(town, sim::aroundBlocks(6, i), i).cloud;
+    const ChannelCloud cloud = sim::Lidar{16, 450}.scan(town, path(2 + 0.1 * i), i).cloud;
+    const std::vector<slam::ImuSample> samples =
+        state.range(0) == 0 ? std::vector<slam::ImuSample>() : sim::Imu().record(path, 2 + 0.1 * i, 2.099 + 0.1 * i, i);
     const auto began = std::chrono::steady_clock::now();
+    for (const slam::ImuSample& sample : samples) odometry.addImu(sample);
     doubted += odometry.add({cloud, 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
     const double taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     state.SetIterationTime(taken);
@@ -204,8 +214,9 @@ void odometryForLong(State& state) {
     state.counters["MB" + quarter] = memory("VmRSS:") - before;
   }
   state.counters["doubted"] = doubted;
+  state.counters["guided"] = static_cast<double>(odometry.imu().scans);
 }
-BENCHMARK(odometryForLong)->Iterations(20000)->UseManualTime()->Unit(benchmark::kMillisecond);
+BENCHMARK(odometryForLong)->Arg(0)->Arg(1)->Iterations(20000)->UseManualTime()->Unit(benchmark::kMillisecond);
 
 void slamDepthCamera(State& state) {
   runSlam(state, Method::MCGICP, 200, [](int i) {

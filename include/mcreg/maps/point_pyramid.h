@@ -74,7 +74,7 @@ inline PointPyramid::PointPyramid(const CloudView& cloud, const Extent& extent, 
         sweep.beams.empty() ? position.z() / position.norm() : grid.meanChannel(i, all.channels.size() - 1);
     for (std::size_t c = 0; c < channels; ++c) table[kChannelRow + c][i] = grid.meanChannel(i, c);
   }
-  dense = dense_returns > returns / 4;
+  dense = dense_returns > returns / 6;
   for (std::size_t level = 0; level < kMapLevels; ++level) {
     if (level > 0) points = coarsen(points, voxel * (1U << level));
     levels[level] = points.cloud.table();

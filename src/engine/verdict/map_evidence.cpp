@@ -78,7 +78,8 @@ void addTexture(const Table& points, const std::vector<Contact>& contacts, const
   evidence.channel_misfit = std::min(evidence.channel_misfit, std::sqrt(std::max(0.0, 1 - square(best_values))));
   if (used == 0) return;
   evidence.textured = true;
-  const auto count = static_cast<double>(used * points.size());
+  // A few contacts cannot speak for the whole scan.
+  const auto count = static_cast<double>(used * std::max(contacts.size(), points.size() / 4));
   MotionSum all;
   for (const Contact& contact : contacts) all.add(contact.lever, Eigen::Matrix3f::Identity());
   const Matrix6d own_motion = all.mean(static_cast<double>(contacts.size()));

@@ -18,8 +18,8 @@ struct MapKind {
 /// A prior for a scan on a local map.
 PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives = {});
 
-/// What odometry aligns a scan to: a VoxelMap, if the method has one, and the last keyframes, which hold the channels
-/// and the lines of sight.
+/// What odometry aligns a scan to: a VoxelMap, if the method has one, and the last keyframes, which hold the lines of
+/// sight.
 class LocalMap {
  public:
   LocalMap(const Keyframe& first, const MapKind& kind);

@@ -2,15 +2,13 @@
 
 #include <mcreg/slam/odometry.h>
 
-#include "slam/tracking/inertial/imu_supervisor.h"
-#include "slam/tracking/local_map.h"
+#include "slam/tracking/first_sweep.h"
+#include "slam/tracking/scan_maker.h"
 
 namespace mcreg::detail {
 
 /// The front end of odometry and SLAM: predicts, deskews, aligns, fuses, and keeps the local map.
-///
-/// Scans whose coordinates lie far from their origin, as UTM's do, are moved to origin() first. All that it returns is
-/// in those terms, until toUser() takes it back.
+/// All that it returns is measured from origin(), as ScanMaker explains.
 class Tracker {
  public:
   explicit Tracker(const slam::OdometryOptions& options);
@@ -33,61 +31,37 @@ class Tracker {
   std::optional<Attitude> attitude() const { return attitudeAt(pose_); }
 
   /// With the voxel and the channels filled in.
-  const Options& options() const { return options_; }
+  const Options& options() const { return scans_.options(); }
   const MapKind& mapKind() const { return kind_; }
   /// Of the recent scans.
-  double radius() const { return std::exp(log_radius_); }
+  double radius() const { return scans_.radius(); }
   /// The running mean of the recent scans' scores on the cells; 0 if there is none.
   double usualScore() const { return usual_score_; }
   /// Null before the first usable scan.
   const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
-  const Eigen::Vector3d& origin() const { return origin_; }
-  Pose toUser(const Pose& pose) const { return Eigen::Translation3d(origin_) * pose * Eigen::Translation3d(-origin_); }
-  slam::Estimate toUser(slam::Estimate estimate) const;
-  ChannelCloud toUser(const ChannelCloud& cloud) const;
+  const Eigen::Vector3d& origin() const { return scans_.origin(); }
+  /// A pose, an estimate or a cloud.
+  template <typename T>
+  T toUser(const T& value) const {
+    return scans_.toUser(value);
+  }
 
  private:
-  /// The first scan as it came, until the second tells how it moved.
-  struct FirstSweep {
-    ChannelCloud cloud;
-    Eigen::Vector3d sensor;
-    std::vector<float> times;
-    Interval interval;
-  };
-
-  /// A scan, deskewed and aligned.
-  struct Observation {
-    std::shared_ptr<LazyScan> view;
-    Pose middle;  ///< The motion from the stamp to the middle of the sweep, as it was deskewed.
-    Estimate found;
-    std::optional<Vector6d> velocity{};  ///< As the sweep itself shows it.
-
-    /// What the scan alone says of the pose at the middle.
-    UncertainPose measured() const;
-  };
-
   slam::Estimate begin(const slam::Frame& frame);
   slam::Estimate track(const slam::Frame& frame);
   Interval intervalTo(const slam::Frame& frame) const;
-  template <typename FilterType>
-  bool deskewFirstSweep(const slam::Frame& frame, const Interval& interval, FilterType& filter);
-  void adaptScale(const Extent& extent);
-  std::shared_ptr<LazyScan> look(const slam::Frame& frame, const Sweep& sweep, const Pose& pose);
-  template <typename FilterType>
-  Observation observe(const slam::Frame& frame, const Interval& interval, LocalMap& map, const FilterType& predicted);
-  Observation observeEither(const slam::Frame& frame, const Interval& interval, LocalMap& map);
+  void rescaleFirstScan();
+  void chooseFilter(NextScan& next);
+  Observation locate(const NextScan& next);
   void fuse(const Observation& seen);
   bool offerToMap(const Observation& seen);
   slam::Estimate present(const Interval& interval, Status status, const std::string& message);
   Filter& filter();
   std::optional<Attitude> attitudeAt(const Pose& pose) const;
 
-  Options given_, options_;
+  ScanMaker scans_;
   MapKind kind_;
-  std::vector<std::string> channels_;  ///< Of the first scan; those that registration uses are in `options_`.
-  Eigen::Vector3d origin_ = Eigen::Vector3d::Zero();
-  double log_radius_ = 0, scans_ = 0;  ///< A running mean, and the number of scans in it.
 
   std::optional<MotionFilter> motion_;  ///< It follows every scan, so that it can take over from the IMU at any time.
   ImuSupervisor imu_;

@@ -108,7 +108,8 @@ void ImuSupervisor::finish(const SweepTimes& times, const std::optional<Pose>& p
   ++scans_;
   if (stream_.empty() || !std::isfinite(times.stamp)) return;
   if (pose) calibration_.add(times.stamp + times.middle, *pose);
-  stream_.forgetBefore(times.stamp - ImuCalibration::kMemory - 1);
+  // By the earlier of two stamps, so that a stray one cannot empty it.
+  stream_.forgetBefore(std::min(times.stamp, std::exchange(last_stamp_, times.stamp)) - ImuCalibration::kMemory - 1);
   if (guiding_ && filter_) {
     ++guided_;
     filter_->describe(found_);

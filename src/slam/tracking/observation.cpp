@@ -1,0 +1,79 @@
+#include "slam/tracking/observation.h"
+
+#include <utility>
+
+#include "engine/proposers/effort.h"
+
+namespace mcreg::detail {
+namespace {
+
+bool fitsClearlyBetter(const Estimate& a, const Estimate& b) {
+  return !a.refuted && (b.refuted || a.score > kMapPreference * b.score);
+}
+
+/// How far apart two accounts of one sweep put its points, if they agree at its middle.
+double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent) {
+  return viewChange(a.poses.back().inverse() * a.middle * b.middle.inverse() * b.poses.back(), extent);
+}
+
+template <typename FilterType>
+Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predicted) {
+  constexpr bool kHasImu = std::is_same_v<FilterType, InertialFilter>;
+  PosePrior prior = priorAt({predicted.pose(), predicted.poseCovariance()}, scan.alternatives);
+  prior.pulls = true;
+  FilterType filter = predicted;
+  Sweep sweep = filter.sweep(scan.interval);
+  Observation best;
+  for (int round = 0; round < kDeskewingRounds; ++round) {
+    const Pose to_stamp = sweep.middle.inverse();
+    prior.pose = predicted.pose() * to_stamp;
+    for (std::size_t k = 0; k < scan.alternatives.size(); ++k) prior.alternatives[k] = scan.alternatives[k] * to_stamp;
+    Observation seen{scan.look(scan.frame, sweep, prior.pose), sweep.middle, {}};
+    seen.found = map.locate(*seen.view, prior, scan.usual_score);
+    if (!(sweep.times.last > sweep.times.first) || seen.found.result.overlap == 0) return round == 0 ? seen : best;
+
+    filter = predicted;
+    if (!seen.found.refuted) filter.observePose(seen.measured());
+    if constexpr (!kHasImu) {
+      const bool far_off = seen.found.refuted || seen.found.score < kLostRelativeScore * scan.usual_score;
+      const UncertainVelocity expected{filter.sweep(scan.interval).velocity, filter.velocity().variance};
+      seen.velocity = map.velocityOf(*seen.view, seen.found.pose(), sweep, expected, far_off);
+      filter.observeVelocity(*seen.velocity);
+    }
+    const Sweep used = std::exchange(sweep, filter.sweep(scan.interval));
+    const bool settled = skewBetween(used, sweep, seen.view->extent()) < 0.1 * seen.view->voxel();
+    if (round == 0 || !fitsClearlyBetter(best.found, seen.found)) best = std::move(seen);
+    if (settled) break;
+  }
+  return best;
+}
+
+}  // namespace
+
+UncertainPose Observation::measured() const {
+  return compose({stepped(found.pose(), found.fit_step), found.fit_covariance}, {middle, Matrix6d::Zero()});
+}
+
+Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion) {
+  return iterate(scan, map, motion);
+}
+
+Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion, const InertialFilter& inertial,
+                    ImuSupervisor& imu) {
+  Observation guided = iterate(scan, map, inertial);
+  const Estimate& found = guided.found;
+  const bool as_expected = !found.refuted && found.score > kAmpleRelativeScore * scan.usual_score &&
+                           inertial.surprise(guided.measured()) < kChiSquare9999;
+  if (as_expected && !(imu.isInDoubt() && scan.frame.point_times)) return guided;
+  Observation plain = iterate(scan, map, motion);
+  // Between equal scores, the gaps decide: a wrong IMU bends the scan, and so widens them.
+  constexpr double kClearlyTighter = 0.95;
+  const bool tighter = !plain.found.refuted && !fitsClearlyBetter(found, plain.found) &&
+                       plain.found.result.rmse < kClearlyTighter * found.result.rmse;
+  if (!tighter && !fitsClearlyBetter(plain.found, found)) return guided;
+  imu.overrule(/*clearly=*/!as_expected);
+  plain.refutes_imu = !as_expected;
+  return plain;
+}
+
+}  // namespace mcreg::detail

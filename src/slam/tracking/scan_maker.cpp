@@ -1,0 +1,74 @@
+#include "slam/tracking/scan_maker.h"
+
+namespace mcreg::detail {
+namespace {
+
+/// The sensor, unless the points are so far from it that it cannot have seen them.
+Eigen::Vector3d originOf(const CloudView& cloud, const Extent& extent) {
+  if (extent.center.norm() < 100 * extent.radius) return Eigen::Vector3d::Zero();
+  return (cloud.sensor - extent.center).norm() < 20 * extent.radius ? cloud.sensor : extent.center;
+}
+
+}  // namespace
+
+void ScanMaker::start(const CloudView& cloud, const Extent& extent) {
+  options_ = given_;
+  if (options_.voxel == 0) options_.voxel = algorithmOf(options_).automaticVoxel(extent, options_);
+  if (extent.sampled >= kLeastPoints) options_.channels.names = chooseChannels(cloud, cloud, options_);
+  channels_ = channelNames(cloud);
+  origin_ = originOf(cloud, extent);
+  log_radius_ = std::log(std::max(extent.radius, options_.voxel));
+  scans_ = 1;
+}
+
+bool ScanMaker::adaptScale(const Extent& extent) {
+  if (given_.voxel > 0 || extent.sampled < kLeastPoints || !(extent.radius > 0)) return false;
+  const double change = std::log(extent.radius) - log_radius_;
+  const bool after_sliver = ++scans_ == 2 && change > std::log(1.5);
+  log_radius_ += (after_sliver ? 1 : std::max(1 / scans_, 0.05)) * change;
+  Extent typical = extent;
+  typical.radius = std::exp(log_radius_);
+  const double wanted = algorithmOf(options_).automaticVoxel(typical, options_);
+  if (after_sliver) options_.voxel = wanted;
+  while (options_.voxel < wanted / 1.5) options_.voxel *= 2;
+  while (options_.voxel > wanted * 1.5) options_.voxel /= 2;
+  return after_sliver;
+}
+
+std::shared_ptr<LazyScan> ScanMaker::make(const slam::Frame& frame, const Sweep& sweep,
+                                          const std::optional<Attitude>& attitude) const {
+  CloudView cloud = withExactChannels(frame.cloud, channels_);
+  std::shared_ptr<ChannelCloud> copy;
+  SweepColumns columns;
+  if (frame.point_times || !origin_.isZero(0)) {
+    copy = std::make_shared<ChannelCloud>(centredOn(cloud, origin_));
+    if (frame.point_times) {
+      columns.times = timesOf(*frame.point_times, cloud.size);
+      if (!options_.channels.names.empty()) columns.beams = beamsOf(*copy);
+      deskew(*copy, columns.times, sweep);
+    }
+    cloud = copy->view();
+    cloud.sensor = frame.cloud.sensor - origin_;
+  }
+  const Extent extent = measureExtent(cloud);
+  auto view = std::make_shared<LazyScan>(std::move(cloud), copy, extent, options_, attitude);
+  view->setSweep(std::move(columns));
+  return view;
+}
+
+slam::Estimate ScanMaker::toUser(slam::Estimate estimate) const {
+  const Matrix6d shift = pivotShift(-(Pose(estimate.pose).linear() * origin_));
+  estimate.pose = toUser(Pose(estimate.pose)).matrix();
+  estimate.covariance = shift * estimate.covariance * shift.transpose();
+  estimate.step_covariance = shift * estimate.step_covariance * shift.transpose();
+  estimate.velocity = pivotShift(-origin_) * estimate.velocity;
+  return estimate;
+}
+
+ChannelCloud ScanMaker::toUser(const ChannelCloud& cloud) const {
+  ChannelCloud moved(0, cloud.channelNames(), cloud.origin() + origin_);
+  moved.table() = cloud.table();
+  return moved;
+}
+
+}  // namespace mcreg::detail
