@@ -12,15 +12,18 @@ namespace {
 class MapProblem final : public Problem {
  public:
   MapProblem(LazyScan& scan, const IncrementalMap& map, const MapTarget::Violations& violations, double usual_score,
-             bool fine_texture)
+             TextureUse texture)
       : map_(map), violations_(violations) {
     const PointPyramid& pyramid = scan.pyramid(map.voxel());
     fine_ = map.corrected(pyramid.sample(0, kFinePoints));
-    for (std::size_t level = 0; level < kMapLevels; ++level)
-      rough_[level] =
-          map.corrected(pyramid.sample(level > 0 ? level - 1 : 0, level > 0 ? kRoughPoints / 2 : kRoughPoints));
+    rough_[0] = map.corrected(pyramid.sample(0, kRoughPoints));
+    const bool coarse_channels = texture != TextureUse::FinestLevel || map.channelQualities().empty();
+    for (std::size_t level = 1; level < kMapLevels; ++level) {
+      const Table points = pyramid.sample(level - 1, kRoughPoints / 2);
+      rough_[level] = coarse_channels ? map.corrected(points) : withoutChannels(points);
+    }
 
-    if (fine_texture) {
+    if (texture == TextureUse::WithDetail) {
       const Table& near = scan.texture();
       texture_ = map.corrected(near.select(evenSample(near.size(), kFinePoints), 0, near.height()));
       rough_texture_ = texture_.select(evenSample(texture_.size(), kRoughPoints), 0, near.height());
@@ -145,7 +148,7 @@ Verdict MapTarget::checkInput(LazyScan& scan) const {
 }
 
 std::unique_ptr<Problem> MapTarget::problemFor(LazyScan& scan) const {
-  return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_, fine_texture_);
+  return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_, texture_);
 }
 
 }  // namespace mcreg::detail

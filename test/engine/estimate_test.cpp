@@ -20,7 +20,7 @@ LazyScan lazyScanOf(const ChannelCloud& cloud) {
 TEST(Estimate, ACloudAndAMapTrustTheSamePoseAndRefuteAnotherStreet) {
   LazyScan first = lazyScanOf(streetPair().target);
   const auto map = detail::algorithmOf({}).makeMap(0.4, /*planar=*/false, first.options());
-  map->add(first.pyramid(0.4), Pose::Identity(), 0);
+  map->add(first.pyramid(0.4), Pose::Identity(), 0, detail::kMapLevels);
   const detail::CloudTarget as_cloud(*first.prepared());
   const ChannelCloud elsewhere = sim::Lidar().scan(sim::town(0, 99), kStreetView, 1).cloud;
   LazyScan scan = lazyScanOf(streetPair().source), other = lazyScanOf(elsewhere), empty = lazyScanOf({});

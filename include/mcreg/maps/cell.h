@@ -112,11 +112,16 @@ struct ChannelMoments {
     squares *= 0.5F;
   }
 
+  /// With fewer values, their scatter is not like that of `all` the node's points.
+  bool isAmple(const Moments& all) const {
+    constexpr float kAmpleWeight = 8;
+    return offsets[3] > std::min(all.weight() / 2, kAmpleWeight);
+  }
+
   /// By least squares. `inverse` is that of the scatter of all the node's points, whose moments are `all`.
   ChannelPatch fit(const Moments& all, const NodeShape& shape, const Eigen::Matrix3f& inverse) const {
-    constexpr float kLeastShare = 0.5F;  // With fewer of the points, their scatter is not that of all.
+    if (!isAmple(all)) return {};
     const float weight = offsets[3];
-    if (!(weight > kLeastShare * all.weight())) return {};
     const float mean = values[3] / weight;
     const Eigen::Vector3f middle = offsets.head<3>() / weight;
     const Eigen::Vector3f covariance = values.head<3>() / weight - mean * middle;
@@ -134,7 +139,8 @@ struct ChannelMoments {
 inline void fitChannels(const Moments& all, const NodeShape& shape, const ChannelMoments* channels, std::size_t count,
                         ChannelPatch* patches) {
   constexpr float kLeastWidth = 0.12F;  // Spacings. Across a surface or a line, no gradient can be told.
-  if (count == 0) return;
+  std::fill_n(patches, count, ChannelPatch());
+  if (std::none_of(channels, channels + count, [&](const ChannelMoments& c) { return c.isAmple(all); })) return;
   const Eigen::Matrix3f inverse = (shape.scatter + square(kLeastWidth) * Eigen::Matrix3f::Identity()).inverse();
   for (std::size_t c = 0; c < count; ++c) patches[c] = channels[c].fit(all, shape, inverse);
 }

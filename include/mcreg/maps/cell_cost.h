@@ -53,7 +53,7 @@ CellCost<Map>::CellCost(const Table& points, const Map& map, std::size_t level)
     : points_(points),
       map_(map),
       level_(level),
-      qualities_(map.channelQualities()),
+      qualities_(channelCountOf(points) > 0 ? map.channelQualities() : std::vector<ChannelQuality>()),
       moved_(3, points.size()),
       weights_(qualities_.size(), points.size()),
       pairs_(kLanes * (kSlopeRow + 4 * qualities_.size()), divideRoundingUp(points.size(), kLanes)),

@@ -22,8 +22,9 @@ class IncrementalMap {
 
   /// Learns how the sensor measures its channels, from a scan that `pose` takes into the map's frame.
   virtual void calibrate(const PointPyramid& scan, const Pose& pose) = 0;
-  /// Adds such a scan.
-  virtual void add(const PointPyramid& scan, const Pose& pose, double distance_travelled) = 0;
+  /// Adds such a scan. Only the first `textured_levels` take its colour and intensity.
+  virtual void add(const PointPyramid& scan, const Pose& pose, double distance_travelled,
+                   std::size_t textured_levels) = 0;
   /// Adds a scan's nearPoints() to kTextureLevel.
   virtual void addTexture(const Table& points, const Pose& pose, double distance_travelled) = 0;
   /// Goes by octaves to `voxel`, keeping the levels that both scales share.

@@ -25,6 +25,12 @@ inline std::size_t channelCountOf(const Table& points) {
   return points.height() > kChannelRow ? points.height() - kChannelRow : 0;
 }
 
+inline Table withoutChannels(const Table& points) {
+  Table plain(kTimeRow + 1, points.size(), kUnset);
+  for (std::size_t row = 0; row < plain.height(); ++row) std::copy_n(points[row], points.size(), plain[row]);
+  return plain;
+}
+
 /// For a scan that has been deskewed: what kTimeRow and kBeamRow hold for each of its points. Either may be empty.
 struct SweepColumns {
   std::vector<float> times;
@@ -74,7 +80,7 @@ inline PointPyramid::PointPyramid(const CloudView& cloud, const Extent& extent, 
         sweep.beams.empty() ? position.z() / position.norm() : grid.meanChannel(i, all.channels.size() - 1);
     for (std::size_t c = 0; c < channels; ++c) table[kChannelRow + c][i] = grid.meanChannel(i, c);
   }
-  dense = dense_returns > returns / 6;
+  dense = dense_returns > returns / 5;
   for (std::size_t level = 0; level < kMapLevels; ++level) {
     if (level > 0) points = coarsen(points, voxel * (1U << level));
     levels[level] = points.cloud.table();

@@ -36,6 +36,7 @@ class Radiometry {
  private:
   static constexpr std::size_t kBeams = 512;  // About a quarter of a degree each.
   static constexpr std::size_t kLeastValues = 24;
+  static constexpr float kRangeSpan = 2;  // f is constant beyond e² times the usual range, and within that share of it.
 
   struct Beam {
     float gain = 0;
@@ -45,7 +46,7 @@ class Radiometry {
   /// f is a cubic in the logarithm of the range. The first term is the exposure.
   Eigen::Vector4f terms(const Eigen::Vector3f& point) const {
     if (is_color_) return Eigen::Vector4f::UnitX();
-    const float x = std::clamp(0.5F * std::log(point.squaredNorm()) - log_range_, -2.0F, 2.0F);
+    const float x = std::clamp(0.5F * std::log(point.squaredNorm()) - log_range_, -kRangeSpan, kRangeSpan);
     return {1, x, x * x, x * x * x};
   }
   static std::size_t beamOf(const Table& points, std::size_t i) {
@@ -96,12 +97,20 @@ inline bool Radiometry::start(const Table& points) {
 
 inline void Radiometry::correct(Table& points) const {
   constexpr float kDark = 0.1F;  // Of the usual value. It keeps the noise of dark points from growing without bound.
-  float* values = points[kChannelRow + index_];
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const float scaled = scale_ > 0 ? scale_ * values[i] : kNaN;
-    const float view = coefficients_.dot(terms(points.vector(0, i))) + beams_[beamOf(points, i)].gain;
-    values[i] = is_signed_ ? scaled - view : std::log((1 - kDark) * std::max(scaled, 0.0F) * std::exp(-view) + kDark);
+  const auto size = static_cast<Eigen::Index>(points.size());
+  const auto row = [&](std::size_t k) { return Eigen::ArrayXf::Map(points[k], size); };
+  Eigen::ArrayXf view = Eigen::ArrayXf::Constant(size, coefficients_[0]);
+  if (!is_color_) {
+    const Eigen::ArrayXf x = (0.5F * (row(0).square() + row(1).square() + row(2).square()).log() - log_range_)
+                                 .max(-kRangeSpan)
+                                 .min(kRangeSpan);
+    view += x * (coefficients_[1] + x * (coefficients_[2] + x * coefficients_[3]));
+    for (Eigen::Index i = 0; i < size; ++i) view[i] += beams_[beamOf(points, i)].gain;
   }
+  auto values = row(kChannelRow + index_);
+  Eigen::ArrayXf surface = scale_ * values - view;
+  if (!is_signed_) surface = ((1 - kDark) * scale_ * values.max(0.0F) * (-view).exp() + kDark).log();
+  for (Eigen::Index i = 0; i < size; ++i) values[i] = scale_ > 0 && !std::isnan(values[i]) ? surface[i] : kNaN;
 }
 
 inline void Radiometry::learn(const Table& points, const std::vector<Contact>& contacts) {

@@ -52,7 +52,8 @@ class VoxelMap final : public IncrementalMap {
     for (Radiometry& channel : radiometry_) channel.learn(points, found);
   }
 
-  void add(const PointPyramid& scan, const Pose& pose, double distance_travelled) override {
+  void add(const PointPyramid& scan, const Pose& pose, double distance_travelled,
+           std::size_t textured_levels) override {
     bool has_new_gains = false;
     for (Radiometry& channel : radiometry_) has_new_gains = channel.start(scan.levels[0]) || has_new_gains;
     if (has_new_gains && !planar_) learnGains(scan.levels[0]);
@@ -62,7 +63,8 @@ class VoxelMap final : public IncrementalMap {
       if (radiometry_.empty()) {
         levels_[level].add(points, pose, distance_travelled, up_);
       } else {
-        levels_[level].add(corrected(points), pose, distance_travelled, up_);
+        levels_[level].add(level < textured_levels ? corrected(points) : withoutChannels(points), pose,
+                           distance_travelled, up_);
       }
     });
   }

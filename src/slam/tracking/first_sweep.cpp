@@ -15,9 +15,13 @@ bool turnsAlike(InertialFilter inertial, MotionFilter motion, const Interval& in
 
 }  // namespace
 
-FirstSweep::FirstSweep(const slam::Frame& frame, const Interval& interval, const Eigen::Vector3d& origin,
+FirstSweep::FirstSweep(const slam::Frame& frame, const Interval& interval, Sweep used, const Eigen::Vector3d& origin,
                        const MapKind& kind)
-    : cloud_(0, channelNames(frame.cloud), origin), sensor_(frame.cloud.sensor), interval_(interval), kind_(kind) {
+    : cloud_(0, channelNames(frame.cloud), origin),
+      sensor_(frame.cloud.sensor),
+      interval_(interval),
+      used_(std::move(used)),
+      kind_(kind) {
   cloud_.table() = centredOn(frame.cloud, origin).table();
   if (frame.point_times) times_ = timesOf(*frame.point_times, frame.cloud.size);
 }
@@ -29,10 +33,15 @@ void FirstSweep::settle(const NextScan& second, FilterType& filter, LocalMap& ma
   first.cloud.sensor = sensor_;
   first.point_times = Column::of(times_.data());
   const std::shared_ptr<LazyScan> keyframe = map.window().last().scan;
+  // Returns whether that has changed the first scan.
   const auto startFrom = [&](const FilterType& later) {
     filter.startAgain(later, interval_);
-    *keyframe = *second.look(first, filter.sweep(interval_), Pose::Identity());
+    const Sweep sweep = filter.sweep(interval_);
+    if (skewBetween(used_, sweep, keyframe->extent()) < keyframe->voxel() / 100) return false;
+    used_ = sweep;
+    *keyframe = *second.look(first, sweep, Pose::Identity());
     map = LocalMap({keyframe, Pose::Identity()}, kind_);
+    return true;
   };
   startFrom(FilterType(filter));
   for (int round = 0; round < kDeskewingRounds; ++round) {
@@ -45,7 +54,7 @@ void FirstSweep::settle(const NextScan& second, FilterType& filter, LocalMap& ma
     if (seen.found.refuted) return;
     second_fits_ = true;
     later.observePose(seen.measured());
-    startFrom(later);
+    if (!startFrom(later)) return;
   }
 }
 

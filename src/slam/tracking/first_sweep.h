@@ -9,7 +9,8 @@ namespace mcreg::detail {
 class FirstSweep {
  public:
   /// The copy is in single precision, so it is measured from `origin`.
-  FirstSweep(const slam::Frame& frame, const Interval& interval, const Eigen::Vector3d& origin, const MapKind& kind);
+  FirstSweep(const slam::Frame& frame, const Interval& interval, Sweep used, const Eigen::Vector3d& origin,
+             const MapKind& kind);
 
   /// Gives the filter its velocity at the first scan, and makes `map` again from that scan, deskewed.
   void deskew(const NextScan& second, MotionFilter& motion, LocalMap& map);
@@ -24,6 +25,7 @@ class FirstSweep {
   Eigen::Vector3d sensor_;
   std::vector<float> times_;
   Interval interval_;
+  Sweep used_;  ///< By which the scan in the map is deskewed.
   MapKind kind_;
   bool second_fits_ = false;
 };

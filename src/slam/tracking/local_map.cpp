@@ -1,6 +1,5 @@
 #include "slam/tracking/local_map.h"
 
-#include "engine/map_target.h"
 #include "slam/tracking/map_proposers.h"
 
 namespace mcreg::detail {
@@ -30,7 +29,7 @@ LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     : size_(kind.size), window_(kind.size), last_added_(first.pose) {
   if (kind.cells)
     cells_ = algorithmOf(first.scan->options()).makeMap(mapVoxel(*first.scan), kind.planar, first.scan->options());
-  fine_texture_ = hasFineTexture(*first.scan);
+  texture_ = textureFor(*first.scan, 0);
   add(first);
 }
 
@@ -46,7 +45,7 @@ Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_s
   const auto violations = [&](const Pose& pose) { return window_.violations(view, pose, prior.pose); };
   // The first fits on a new map may be wrong, and then so are the velocity and the usual score.
   const bool has_history = usual_score > 0 && (!prior.pulls || offers_ >= kFirstScans);
-  return estimate(view, MapTarget(*cells_, violations, usual_score, fine_texture_), prior,
+  return estimate(view, MapTarget(*cells_, violations, usual_score, texture_), prior,
                   mapProposers(view, window_, {cells_->planar(), has_history, prior.belief < 1}));
 }
 
@@ -60,7 +59,7 @@ bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_inform
   LazyScan& view = *placed.scan;
   ++offers_;
   if (cells_) cells_->calibrate(view.pyramid(cells_->voxel()), placed.pose);
-  const bool had_texture = std::exchange(fine_texture_, shape_information < kFaintShapes && hasFineTexture(view));
+  const TextureUse before = std::exchange(texture_, textureFor(view, shape_information));
   const double radius = view.extent().radius;
   const auto changeFrom = [&](const Pose& pose) { return viewChange(pose.inverse() * placed.pose, view.extent()); };
   const double change = changeFrom(window_.last().pose);
@@ -71,12 +70,14 @@ bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_inform
     add(placed);
     return true;
   }
-  if (cells_ && (changeFrom(last_added_) > view.voxel() || (fine_texture_ && !had_texture))) addToCells(placed);
+  if (cells_ && (changeFrom(last_added_) > view.voxel() || texture_ > before)) addToCells(placed);
   return false;
 }
 
-bool LocalMap::hasFineTexture(LazyScan& view) const {
-  return cells_ && !cells_->channelQualities().empty() && view.pyramid(cells_->voxel()).dense;
+TextureUse LocalMap::textureFor(LazyScan& view, double shape_information) const {
+  if (!cells_ || cells_->channelQualities().empty() || shape_information >= kFaintShapes)
+    return TextureUse::FinestLevel;
+  return view.pyramid(cells_->voxel()).dense ? TextureUse::WithDetail : TextureUse::AllLevels;
 }
 
 void LocalMap::add(const Keyframe& placed) {
@@ -89,8 +90,9 @@ void LocalMap::addToCells(const Keyframe& placed) {
   distance_travelled_ += (placed.pose.translation() - last_added_.translation()).norm() / (40 * view.voxel());
   last_added_ = placed.pose;
   if (size_ == 0) cells_->forgetBefore(HUGE_VAL);
-  cells_->add(view.pyramid(cells_->voxel()), placed.pose, distance_travelled_);
-  if (fine_texture_) cells_->addTexture(view.texture(), placed.pose, distance_travelled_);
+  cells_->add(view.pyramid(cells_->voxel()), placed.pose, distance_travelled_,
+              texture_ == TextureUse::FinestLevel ? 2 : kMapLevels);
+  if (texture_ == TextureUse::WithDetail) cells_->addTexture(view.texture(), placed.pose, distance_travelled_);
   const double life = kLifeOfCells * static_cast<double>(size_);
   if (size_ == 0 || distance_travelled_ < last_cleared_ + life / 4) return;
   last_cleared_ = distance_travelled_;

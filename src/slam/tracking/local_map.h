@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/map_target.h"
 #include "slam/tracking/filter.h"
 #include "slam/tracking/keyframe_window.h"
 #include "slam/tracking/sweep_fit.h"
@@ -44,15 +45,14 @@ class LocalMap {
   void add(const Keyframe& placed);
 
  private:
-  bool hasFineTexture(LazyScan& view) const;
+  TextureUse textureFor(LazyScan& view, double shape_information) const;
   void addToCells(const Keyframe& placed);
 
   std::size_t size_;
   std::size_t offers_ = 0;
   KeyframeWindow window_;
   std::unique_ptr<IncrementalMap> cells_;
-  /// The map keeps and uses its finest texture. That takes time, so it does so only while the shapes are faint.
-  bool fine_texture_ = false;
+  TextureUse texture_ = TextureUse::FinestLevel;  ///< By the last scan.
   Pose last_added_;
   double distance_travelled_ = 0;  ///< In radii of the scene.
   double last_cleared_ = 0;        ///< That distance when old cells were last dropped.

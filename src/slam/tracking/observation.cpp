@@ -11,11 +11,6 @@ bool fitsClearlyBetter(const Estimate& a, const Estimate& b) {
   return !a.refuted && (b.refuted || a.score > kMapPreference * b.score);
 }
 
-/// How far apart two accounts of one sweep put its points, if they agree at its middle.
-double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent) {
-  return viewChange(a.poses.back().inverse() * a.middle * b.middle.inverse() * b.poses.back(), extent);
-}
-
 template <typename FilterType>
 Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predicted) {
   constexpr bool kHasImu = std::is_same_v<FilterType, InertialFilter>;
@@ -49,6 +44,10 @@ Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predi
 }
 
 }  // namespace
+
+double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent) {
+  return viewChange(a.poses.back().inverse() * a.middle * b.middle.inverse() * b.poses.back(), extent);
+}
 
 UncertainPose Observation::measured() const {
   return compose({stepped(found.pose(), found.fit_step), found.fit_covariance}, {middle, Matrix6d::Zero()});

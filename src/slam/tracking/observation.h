@@ -31,6 +31,9 @@ struct Observation {
   UncertainPose measured() const;
 };
 
+/// How far apart two accounts of one sweep put its points, if they agree at its middle.
+double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent);
+
 /// The iterated update. It deskews by a filter's prediction, minimizes the map's cost together with that prediction,
 /// and does so again as long as the result changes the sweep enough to matter. The filter itself is not changed.
 Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion);

@@ -161,7 +161,7 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
 
   kind_ = MapKind::of(*view_, kind_.size);
   map_.emplace(Keyframe{view_, Pose::Identity()}, kind_);
-  if (frame.point_times) first_sweep_.emplace(frame, interval, origin(), kind_);
+  if (frame.point_times) first_sweep_.emplace(frame, interval, motion_->sweep(interval), origin(), kind_);
   first.keyframe = true;
   return first;
 }

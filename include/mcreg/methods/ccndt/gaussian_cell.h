@@ -10,9 +10,9 @@ namespace mcreg::detail {
 /// space, on that side of the cell which has the colour. So it stands for all the clusters that meet in the cell.
 struct GaussianCell : SurfaceCell {
   void fit(const NodeShape& shape, const ChannelPatch* /*patches*/) {
-    // A node weighs its points by a tent with the variance 1/6. That much of the Gaussian is the node's, not the
-    // scene's.
-    constexpr float kTentInformation = 6;
+    // A node weighs its points by a tent, whose information is 6, or this much where the edge of the view leaves under
+    // half of it. That part of the Gaussian tells where the node is, not what the scene is like.
+    constexpr float kTentInformation = 30;
     Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f> axes;
     axes.computeDirect(shape.covariance());
     const Eigen::Vector3f inverse = (axes.eigenvalues().array().inverse() - kTentInformation).max(1e-3F);

@@ -24,7 +24,8 @@ struct ColumnCell : SurfaceCell {
   }
 
   /// Ground matches only ground, and obstacles only obstacles. A cell that holds both takes either, by its share.
-  static float matchWeight(const ChannelPatch* classes, const float* values, std::size_t /*count*/) {
+  static float matchWeight(const ChannelPatch* classes, const float* values, std::size_t count) {
+    if (count == 0) return 1;
     const float difference = std::abs(values[0] - classes[0].value);
     return std::isnan(difference) ? 1 : std::max(0.0F, 1 - difference);
   }
