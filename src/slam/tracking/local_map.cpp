@@ -1,5 +1,8 @@
 #include "slam/tracking/local_map.h"
 
+#include <mcreg/optimizer/spectrum.h>
+
+#include "engine/verdict/map_evidence.h"
 #include "slam/tracking/map_proposers.h"
 
 namespace mcreg::detail {
@@ -12,6 +15,15 @@ constexpr double kFaintShapes = 2 * kFirmInformation;
 constexpr double kLifeOfCells = 1.33;  // Radii travelled without seeing a cell, for each keyframe of the map's size.
 
 double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().flat ? 1 : kMapVoxel); }
+
+/// Estimate::least_shape_information of a scan on the map that was made from it.
+double ownShapeInformation(LazyScan& view, const IncrementalMap& map, const Pose& pose) {
+  constexpr std::size_t kSampleSize = 400;
+  const Steps basis = Freedom(map.planar() ? DegreesOfFreedom::planar() : DegreesOfFreedom()).basis(pose);
+  const Evidence evidence =
+      gatherEvidence(map.corrected(view.pyramid(map.voxel()).sample(0, kSampleSize)), {}, map, pose, basis);
+  return evidence.overlap > 0 ? spectrum(evidence.shape.support, evidence.motion, basis).least() : 0;
+}
 
 }  // namespace
 
@@ -27,10 +39,15 @@ PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives)
 
 LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     : size_(kind.size), window_(kind.size), last_added_(first.pose) {
-  if (kind.cells)
-    cells_ = algorithmOf(first.scan->options()).makeMap(mapVoxel(*first.scan), kind.planar, first.scan->options());
-  texture_ = textureFor(*first.scan, 0);
-  add(first);
+  LazyScan& view = *first.scan;
+  const auto startCells = [&] {
+    cells_ = algorithmOf(view.options()).makeMap(mapVoxel(view), kind.planar, view.options());
+    if (cells_) addToCells(first);
+  };
+  if (kind.cells) startCells();
+  if (cells_) texture_ = textureFor(view, ownShapeInformation(view, *cells_, first.pose));
+  if (texture_ != TextureUse::FinestLevel) startCells();
+  window_.add(first);
 }
 
 Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_score) {

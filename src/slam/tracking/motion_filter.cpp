@@ -38,7 +38,7 @@ Pose MotionFilter::poseAtStamp(const Interval& interval) const {
 /// An acceleration a puts the middle of a sweep of the length T at a T² / 24 from its mean. A part of that is the same
 /// in the next sweep.
 Matrix6d MotionFilter::sweepCovariance(const SweepTimes& times) const {
-  const double bend = square(times.last - times.first) / 32;
+  const double bend = square(times.last - times.first) / 38;
   const Matrix6d to_world = axesChange(pose_.linear());
   return to_world * (square(bend) / seconds_ * drift_).asDiagonal() * to_world.transpose();
 }

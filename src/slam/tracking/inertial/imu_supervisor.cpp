@@ -52,6 +52,7 @@ InertialFilter* ImuSupervisor::filterFor(const SweepTimes& last, const SweepTime
 
   if (!filter_) {
     filter_.emplace(stream_, setup_, from, motion);
+    age_ = 0;
   } else if (!was_guiding) {
     filter_->resume(from, motion);
   }
@@ -87,7 +88,9 @@ void ImuSupervisor::compare(const UncertainPose& measured, const Pose& by_imu, c
     return error(by_imu) / error(by_motion);
   };
   const double turn = ratioIn(0);
-  const double shift = ratioIn(3);
+  // A new filter has yet to find the velocity and gravity, and knows that it predicts the position badly.
+  constexpr int kSettling = 20;
+  const double shift = ++age_ > kSettling ? ratioIn(3) : 0;
   if (!std::isfinite(turn + shift)) return;
   // Only a square error that is over twice the other's counts against it, and no single scan decides.
 

@@ -56,6 +56,7 @@ class ImuSupervisor {
   bool guiding_ = false;  ///< The filter has followed the last scan.
   /// The running sum of how much worse it has predicted than the motion model, as in a CUSUM test.
   double doubt_ = 0;
+  int age_ = 0;            ///< Scans that the filter has been compared on.
   int proven_ = 0;         ///< Scans that it has not predicted worse.
   bool strained_ = false;  ///< Its samples for this scan have gaps, or are at the end of its range.
   double last_stamp_ = -HUGE_VAL;

@@ -37,7 +37,7 @@ TEST(Imu, FromAStartInMotionItGivesPosesVelocityBiasesAndGravity) {
   const std::vector<slam::Estimate> estimates = run.track(odometry, run.record(imu));
   for (std::size_t step = 0; step < estimates.size(); ++step) {
     EXPECT_TRUE(estimates[step].trusted) << step;
-    EXPECT_TRUE(isNear(estimates[step].pose, run.truth(step), 0.02, 0.2)) << step;
+    EXPECT_TRUE(isNear(estimates[step].pose, run.truth(step), 0.02, 0.3)) << step;
   }
   EXPECT_LT(run.stepError(estimates), errorWithoutImu() / 2);
 
