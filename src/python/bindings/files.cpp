@@ -34,7 +34,7 @@ std::shared_ptr<nb::object> shared(const nb::object& object) {
 io::ImuRecording toImuRecording(const nb::object& imu) {
   io::ImuRecording recording{
       nb::cast<std::string>(imu.attr("name")), {}, {}, nb::cast<std::vector<std::string>>(imu.attr("notes"))};
-  recording.pose = toPose(imu.attr("pose"), "the IMU's pose");
+  if (const auto pose = toPose(imu.attr("pose"), "the IMU's pose")) recording.pose = *pose;
   for (const auto& [time, wx, wy, wz, ax, ay, az] : nb::cast<std::vector<std::array<double, 7>>>(imu.attr("rows")))
     recording.samples.push_back({time, {wx, wy, wz}, {ax, ay, az}});
   return recording;

@@ -134,7 +134,7 @@ void Keywords::read(Options& options) {
 void Keywords::read(slam::OdometryOptions& options) {
   read(options.registration);
   take("map_size", options.map_size);
-  options.imu_pose = toPose(find("imu_pose"), "imu_pose");
+  if (const auto pose = toPose(find("imu_pose"), "imu_pose")) options.imu_pose = *pose;
 }
 
 void Keywords::read(slam::SlamOptions& options) {
