@@ -41,6 +41,15 @@ std::optional<Prior> priorFrom(const Arguments& arguments) {
   return prior;
 }
 
+/// NaN for "none".
+Eigen::Vector3d sensorFrom(const Arguments& arguments, const std::string& flag) {
+  if (arguments.text(flag) == "none") return Eigen::Vector3d::Constant(detail::kNaN);
+  const std::vector<double> place = arguments.numbers(flag, 3, 3);
+  const Eigen::Vector3d sensor(place[0], place[1], place[2]);
+  // The origin itself would count as a mere assumption.
+  return sensor.isZero(0) ? Eigen::Vector3d(0, 0, std::numeric_limits<double>::min()) : sensor;
+}
+
 Words without(Words names, const Words& others) {
   const auto listed = [&](const std::string& name) { return std::count(others.begin(), others.end(), name) > 0; };
   names.erase(std::remove_if(names.begin(), names.end(), listed), names.end());
@@ -80,6 +89,8 @@ Flags CloudPair::flags() {
          registrationFlags() +
          Flags{{"source-attitude", "ROLL,PITCH", "gsicp: in degrees; default: from the ground"},
                {"target-attitude", "ROLL,PITCH", "the same for the target"},
+               {"source-sensor", "X,Y,Z|none", "where its sensor stood; default: the file's, or a plausible origin"},
+               {"target-sensor", "X,Y,Z|none", "the same for the target"},
                {"prior", "FILE", "a pose to fuse with the result, and the guess if there is no other"},
                {"prior-sigma", "M,DEGREES", "its standard deviations in translation and rotation, or:"},
                {"prior-covariance", "FILE", "its 6x6 covariance or the diagonal, rotation (radians) first"}};
@@ -105,6 +116,8 @@ CloudPair::CloudPair(const Arguments& arguments)
       views_[k] = surfaces_[k].view(options_.channels.names);
     }
     if (ignoresChannels(arguments)) views_[k].channels.clear();
+    const std::string flag = k == 0 ? "source-sensor" : "target-sensor";
+    if (arguments.has(flag)) views_[k].sensor = sensorFrom(arguments, flag);
   }
   for (int k = 0; k < 2; ++k) requireChannels(paths_[k], files_[k].file, options_.channels.names);
 }

@@ -85,6 +85,7 @@ Flags registrationFlags() {
                {"preset", "NAME", "default, or paper for the algorithm as published"},
                {"voxel", "M", "the finest voxel's edge, in the files' unit; default: from the data"},
                {"max-distance", "M", "the farthest that a match may be; default: from the voxel"},
+               {"min-range", "M", "leave out points that are nearer to their sensor, such as the robot's own"},
                {"channels", "LIST", "such as rgb,intensity, any other field, or none; default: colour and intensity"},
                {"color-space", "NAME", "rgb, hsv, yuv or lab; default: the method's own"},
                {"dof", "LIST", "what may differ from the guess: planar, translation, or any of x,y,z,roll,pitch,yaw"},
@@ -108,6 +109,7 @@ Options registrationOptions(const Arguments& arguments) {
   options.preset = static_cast<Preset>(arguments.choice("preset", {"default", "paper"}).value_or(0));
   options.voxel = arguments.length("voxel", 0);
   options.max_distance = arguments.length("max-distance", 0);
+  options.min_range = arguments.length("min-range", 0);
   if (arguments.has("channels") && !ignoresChannels(arguments))
     options.channels.names = channelsNamed(splitList(arguments.text("channels")), "--channels");
   if (const auto space = arguments.choice("color-space", {"rgb", "hsv", "yuv", "lab"}))

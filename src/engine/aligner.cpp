@@ -4,6 +4,8 @@
 
 #include "engine/callbacks.h"
 #include "engine/pairs.h"
+#include "engine/screening.h"
+#include "engine/verdict/advice.h"
 
 namespace mcreg::detail {
 namespace {
@@ -26,10 +28,15 @@ double chooseVoxel(const Extent& source, const Extent& target, const Options& op
 void Aligner::prepare(const CloudView& source, const CloudView& target, const Options& options,
                       const Callbacks& callbacks) {
   const std::vector<std::string> names = chooseChannels(source, target, options);
-  const CloudView* clouds[2] = {&source, &target};
   std::shared_ptr<const KeptScan>* scans[2] = {&source_, &target_};
+  std::optional<MaskedCloud> clouds[2];
+  const auto cloud = [&](std::size_t k) -> const CloudView& {
+    std::optional<MaskedCloud>& masked = clouds[k];
+    if (!masked) masked = screened(k == 0 ? source : target, options.min_range);
+    return masked->view();
+  };
   Extent extents[2];
-  parallelFor(2, [&](std::size_t k) { extents[k] = *scans[k] ? (*scans[k])->extent : measureExtent(*clouds[k]); });
+  parallelFor(2, [&](std::size_t k) { extents[k] = *scans[k] ? (*scans[k])->extent : measureExtent(cloud(k)); });
   // An empty cloud has no scale: it must not set the other's.
   const double voxel = chooseVoxel(extents[extents[0].radius > 0 ? 0 : 1], extents[extents[1].radius > 0 ? 1 : 0],
                                    options, source_.get(), target_.get());
@@ -42,7 +49,7 @@ void Aligner::prepare(const CloudView& source, const CloudView& target, const Op
   preparations_ += stale.size();
   parallelFor(stale.size(), [&](std::size_t i) {
     const std::size_t k = stale[i];
-    Scan scan = prepareScan(withChannels(*clouds[k], names), extents[k], voxel, options,
+    Scan scan = prepareScan(withChannels(cloud(k), names), extents[k], voxel, options,
                             k == 0 ? options.source_attitude : options.target_attitude);
     const PointCovariances& given = k == 0 ? callbacks.source_covariances : callbacks.target_covariances;
     if (given && takesCovariances(options) && scan.status == Status::Ok) replaceCovariances(given, scan);
@@ -66,6 +73,7 @@ Result Aligner::run(const CloudView& source, const CloudView& target, const Opti
     result = alignScans(*source_, *target_, resolved, rigidPose(start),
                         hooksFor(callbacks, *source_, *target_, target, options));
   });
+  result.message = withAdvice(std::move(result.message), result.status, Job::Pair);
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;
 }

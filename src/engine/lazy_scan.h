@@ -44,6 +44,8 @@ class LazyScan {
   void keep();
   /// The same points() for another voxel, without all that can be made again from them.
   std::shared_ptr<LazyScan> lightCopy(double voxel);
+  /// Starts again from another cloud, which must live until keep().
+  void replaceCloud(const CloudView& cloud) { *this = LazyScan(cloud, nullptr, extent_, options_, attitude_); }
   /// Takes another voxel.
   void rescale(double voxel);
 

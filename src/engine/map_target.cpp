@@ -1,6 +1,7 @@
 #include "engine/map_target.h"
 
 #include <mcreg/optimizer/gauss_newton.h>
+#include <mcreg/optimizer/spectrum.h>
 
 #include "engine/posterior_cost.h"
 #include "engine/verdict/covariance.h"
@@ -149,6 +150,14 @@ Verdict MapTarget::checkInput(LazyScan& scan) const {
 
 std::unique_ptr<Problem> MapTarget::problemFor(LazyScan& scan) const {
   return std::make_unique<MapProblem>(scan, map_, violations_, usual_score_, texture_);
+}
+
+double leastShapeInformation(LazyScan& scan, const IncrementalMap& map, const Pose& pose) {
+  constexpr std::size_t kSampleSize = 400;
+  const Steps basis = Freedom(map.planar() ? DegreesOfFreedom::planar() : DegreesOfFreedom()).basis(pose);
+  const Evidence evidence =
+      gatherEvidence(map.corrected(scan.pyramid(map.voxel()).sample(0, kSampleSize)), {}, map, pose, basis);
+  return evidence.overlap > 0 ? spectrum(evidence.shape.support, evidence.motion, basis).least() : 0;
 }
 
 }  // namespace mcreg::detail

@@ -17,8 +17,7 @@ class MapTarget final : public Target {
   /// As Problem::violations(). The map keeps no rays, so whoever keeps its keyframes must answer.
   using Violations = std::function<double(const Pose& pose)>;
 
-  /// `usual_score` is that of the scans before, or 0. The map must
-  /// outlive this.
+  /// `usual_score` is that of the scans before, or 0. The map must outlive this.
   MapTarget(const IncrementalMap& map, Violations violations, double usual_score,
             TextureUse texture = TextureUse::FinestLevel)
       : map_(map), violations_(std::move(violations)), usual_score_(usual_score), texture_(texture) {}
@@ -32,5 +31,8 @@ class MapTarget final : public Target {
   double usual_score_;
   TextureUse texture_;
 };
+
+/// Estimate::least_shape_information of a scan whose pose is known.
+double leastShapeInformation(LazyScan& scan, const IncrementalMap& map, const Pose& pose);
 
 }  // namespace mcreg::detail

@@ -15,8 +15,10 @@ Proposers cloudProposers(const Options& options) {
     if (options.reach == Reach::Anywhere) proposers.push_back(matchFeatures(options.always_search));
     proposers.push_back(scatterWidely(box, options.always_search ? always : isUnsettled));
     proposers.push_back(leaveOutParts(options.always_search));
+    proposers.emplace_back(fitTheRest);
   }
   proposers.emplace_back(matchOutlines);
+  proposers.emplace_back(probeBeside);
   proposers.emplace_back(dropUnearnedChannels);
   return byPreset(options.preset, proposers, {});
 }

@@ -34,6 +34,7 @@ void validate(const Options& options) {
   require(options.voxel == 0 || (options.voxel >= 1e-12 && options.voxel <= 1e12),
           "the voxel size must be from 1e-12 to 1e12, or 0 to take it from the data");
   requireNonNegative(options.max_distance, "the maximum distance");
+  requireNonNegative(options.min_range, "the minimum range");
   requireBetween(options.max_iterations, 1, std::numeric_limits<int>::max(), "the maximum number of iterations");
   requireNonNegative(options.translation_epsilon, "the translation epsilon");
   requireNonNegative(options.rotation_epsilon, "the rotation epsilon");

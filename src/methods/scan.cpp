@@ -41,7 +41,8 @@ Scan prepareScan(const CloudView& cloud, const Extent& extent, double voxel, con
   scan.channel_names = channelNames(cloud);
   if (extent.sampled < kLeastPoints) {
     scan.fail(Status::TooFewPoints, "has " + std::to_string(extent.sampled) + " valid points, and " +
-                                        std::to_string(kLeastPoints) + " are needed");
+                                        std::to_string(kLeastPoints) +
+                                        " are needed: check the cloud, and the limits of range");
   } else if (algorithm.traits().channels == ChannelUse::Required && cloud.channels.empty()) {
     scan.fail(
         Status::NoChannels,
@@ -51,7 +52,7 @@ Scan prepareScan(const CloudView& cloud, const Extent& extent, double voxel, con
     require(scan.status != Status::Ok || (!scan.levels.empty() && scan.levels[0].size() > 0),
             "a method's prepare() must fill the scan's levels, or call fail()");
   }
-  if (scan.status == Status::Ok) scan.rays = findRays(scan, cloud.sensor);
+  if (scan.status == Status::Ok) scan.rays = findRays(scan, cloud);
   return scan;
 }
 

@@ -35,6 +35,20 @@ TEST_F(Command, TheSummaryIsPlainWordsAndTheExitCodeIsTheVerdict) {
   EXPECT_THAT(lost.out, AllOf(HasSubstr("degenerate"), HasSubstr("sliding along"), HasSubstr("turning about")));
 }
 
+TEST_F(Command, TheSensorsPlaceAndTheMinimumRangeCanBeGiven) {
+  save(roomPair());
+  EXPECT_TRUE(isNear(run("align a.pcd b.pcd --json --source-sensor none --target-sensor 0,0,0").transform(),
+                     roomPair().truth, 0.004, 0.1));
+  expectRefusal("align a.pcd b.pcd --source-sensor 1,2", "--source-sensor");
+  // Ranges count from the stated place, and from there the whole room is farther than 50 m.
+  expectRefusal("align a.pcd b.pcd --min-range 50", "0 valid points");
+  EXPECT_EQ(run("align a.pcd b.pcd --min-range 50 --source-sensor 0,0,-60 --target-sensor 0,0,-60 --channels none "
+                "--json")
+                .json()
+                .at("converged"),
+            true);
+}
+
 TEST_F(Command, TheOutputIsTheMovedSourceWithEveryField) {
   save(roomPair());
   ASSERT_EQ(run("align a.pcd b.pcd --output moved.pcd").code, 0);

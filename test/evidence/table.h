@@ -69,6 +69,7 @@ void visitHypothesis(Hypothesis& hypothesis, const Visit& visit) {
   visit("free_space_known", evidence.free_space_known);
   visit("surface_agreement", evidence.surface_agreement);
   visit("textured", evidence.textured);
+  visit("sensor_specific", evidence.sensor_specific);
   visit("channel_agreement", evidence.channel_agreement);
   visit("channel_misfit", evidence.channel_misfit);
   visit("motion", evidence.motion);

@@ -49,10 +49,12 @@ struct Channel {
 
 /// A point cloud in any layout, read in place. Points that are not finite, or lie at exactly (0, 0, 0), are ignored.
 struct CloudView {
-  std::size_t size = 0;                              ///< The number of points.
-  std::array<Column, 3> position;                    ///< x, y and z.
-  std::vector<Channel> channels;                     ///< Any number, none included.
-  Eigen::Vector3d sensor = Eigen::Vector3d::Zero();  ///< Where the sensor was, in the points' coordinates.
+  std::size_t size = 0;            ///< The number of points.
+  std::array<Column, 3> position;  ///< x, y and z.
+  std::vector<Channel> channels;   ///< Any number, none included.
+  /// Where the sensor was, in the points' coordinates; NaN if there was no one place. The origin counts as a mere
+  /// assumption, which the points must bear out.
+  Eigen::Vector3d sensor = Eigen::Vector3d::Zero();
 };
 
 }  // namespace mcreg

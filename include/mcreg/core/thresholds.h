@@ -42,6 +42,11 @@ inline constexpr double kMostSelfOcclusion = 0.15;
 inline constexpr double kLeastInformation = 0.005;
 /// Above this, the shapes need no help. A table's edge gives 0.007. [pairs]
 inline constexpr double kFirmInformation = 0.01;
+/// On a coarser level, this much comes from a real surface such as the ground, and not from rings. [pairs]
+inline constexpr double kLargeSurfaceInformation = 0.05;
+/// On a map, the points whose planes face a faintly held motion count this many times more, if they are so many. [runs]
+inline constexpr double kFacingWeight = 4;
+inline constexpr double kLeastFacingPoints = 4;  ///< See kFacingWeight. [runs]
 /// Makes a full texture count as much as one small box. [pairs]
 inline constexpr double kTextureWeight = 0.1;
 /// With a higher consistency and firm information, the shapes decide alone. [pairs]
@@ -98,13 +103,17 @@ inline constexpr double kPriorTail = 0.2;
 /// Voxels. A pose that is farther from another is its runner-up. A smaller cloud fits anywhere. [anywhere]
 inline constexpr double kElsewhere = 8;
 inline constexpr double kRunnerUpFloor = 0.003;     ///< A score. [anywhere]
-inline constexpr double kLeastSearchMargin = 0.06;  ///< For a pose that is not beside the prior. [anywhere]
+inline constexpr double kLeastSearchMargin = 0.05;  ///< For a pose that is not beside the prior. [anywhere]
+/// With more near points, that margin counts for more in proportion, up to four times. [anywhere]
+inline constexpr double kManyPoints = 1000;
 /// Near points, unless the overlap is ample. A corner of a 2-D scan has 70. [anywhere]
 inline constexpr double kLeastPointsAnywhere = 150;
 
 // These follow from the above or from theory, and are not tuned.
 
 inline constexpr float kOnSurface = kReach / 2;  ///< Voxels. A near point that is farther from the surface is a miss.
+/// With more violations, some part of the scene may have moved.
+inline constexpr double kNoticeableViolations = kTellingViolations / 2;
 /// Radians. A pose that has turned farther from the prediction is nearer to the prediction turned about.
 inline constexpr double kQuarterTurn = 1.5707963267948966;
 inline constexpr double kChiSquare999 = 22.46;   ///< χ² of six degrees of freedom, at 99.9%.

@@ -95,6 +95,7 @@ struct Options {
   Reach reach = Reach::Automatic;           ///< How far from the start the search goes.
   /// An Algorithm of your own, which replaces `method`: see <mcreg/methods/algorithm.h>.
   std::shared_ptr<const detail::AlgorithmBase> algorithm{};
+  double min_range = 0;  ///< Points that are nearer to their sensor are left out.
 };
 
 namespace detail {

@@ -67,8 +67,8 @@ inline Eigen::Vector3d aboveMiddle(const Extent& extent, double unit) {
 
 /// A scan that was moved into a map's coordinates has left its origin behind; its middle must stand in for the sensor.
 inline Eigen::Vector3d sensorOf(const CloudView& scan, const Extent& extent, double unit) {
-  const bool left_behind = (scan.sensor - extent.center).head<2>().norm() > std::max(4 * extent.radius, 30 * unit);
-  return left_behind ? aboveMiddle(extent, unit) : scan.sensor;
+  const bool among_points = (scan.sensor - extent.center).head<2>().norm() <= std::max(4 * extent.radius, 30 * unit);
+  return among_points && scan.sensor.allFinite() ? scan.sensor : aboveMiddle(extent, unit);
 }
 
 /// An integer that orders as the float does.

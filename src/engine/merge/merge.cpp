@@ -6,6 +6,8 @@
 #include "engine/merge/cycles.h"
 #include "engine/merge/pairing.h"
 #include "engine/pairs.h"
+#include "engine/screening.h"
+#include "engine/verdict/advice.h"
 
 namespace mcreg {
 namespace detail {
@@ -58,7 +60,10 @@ class Assembly {
 
   MergeResult result() {
     MergeResult result;
-    for (std::size_t scan = 0; scan < set_.size(); ++scan) result.scans.push_back(placement(scan));
+    for (std::size_t scan = 0; scan < set_.size(); ++scan) {
+      MergeResult::Placement& placed = result.scans.emplace_back(placement(scan));
+      placed.message = withAdvice(std::move(placed.message), placed.status, Job::Merge);
+    }
     for (const Link& link : links_)
       result.edges.push_back({link.source, link.target, link.result.transform, link.result.covariance});
     result.registrations = set_.registrations();
@@ -124,14 +129,18 @@ MergeResult merge(const std::vector<CloudView>& scans, const Options& options, c
   MergeResult result;
   if (scans.empty()) return result;
   detail::withThreads(options.threads, [&] {
-    detail::ScanSet set(scans, options, progress);
+    std::vector<detail::MaskedCloud> masked;
+    std::vector<CloudView> clouds(scans.size());
+    for (std::size_t k = 0; k < scans.size(); ++k)
+      clouds[k] = masked.emplace_back(detail::screened(scans[k], options.min_range)).view();
+    detail::ScanSet set(clouds, options, progress);
     detail::Assembly assembly(set, detail::linkByAppearance(set));
     assembly.optimize();
     assembly.closeLoops();
     assembly.optimize();
     assembly.refine();
     result = assembly.result();
-    result.map = detail::mapOf(scans, set, result);
+    result.map = detail::mapOf(clouds, set, result);
   });
   return result;
 }

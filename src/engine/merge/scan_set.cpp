@@ -36,6 +36,19 @@ Link ScanSet::align(const Request& request) const {
   if (request.guess) options.search_budget = 0;
   Result result =
       alignScans(scans.source, scans.target, options, request.guess ? scans.toUser(*request.guess) : Pose::Identity());
+  // A merge tries many pairs, so some pass by luck. One that shares little must also pass the other way round, with a
+  // search for better poses near it.
+  if (result.trusted && result.overlap < kLargeShare) {
+    options.search_budget = options_.search_budget;
+    options.reach = Reach::Near;
+    const Result back = alignScans(scans.target, scans.source, options, Pose(result.transform).inverse());
+    const Pose pose = scans.toLocal(Pose(result.transform));
+    if (!back.trusted || scans.separation(pose, scans.toLocal(Pose(back.transform).inverse())) > kReach * voxel_) {
+      result.status = back.trusted ? Status::Ambiguous : back.status;
+      result.message = "the fit does not hold the other way round";
+      result.trusted = false;
+    }
+  }
   return {request.source, request.target, scans.toLocal(Pose(result.transform)), std::move(result)};
 }
 

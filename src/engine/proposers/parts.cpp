@@ -34,7 +34,50 @@ std::vector<Candidate> searchWithoutParts(const ScanPair& pair, const Pose& answ
   return candidates;
 }
 
+/// Removes the matches of those points of a level that `pose` puts on the target.
+MatchFilter withoutFitting(const ScanPair& pair, const Pose& pose, std::size_t level) {
+  const Surface& source = pair.source.levels[level];
+  Table moved = source.positions();
+  kernels::transformPoints(plain(pose), moved.rows(), source.size(), moved.rows());
+  std::vector<std::int32_t> matches(padded(source.size()));
+  std::vector<float> squares(matches.size());
+  pair.target.levels[level].tree.nearest(moved.rows(), {}, 0, source.size(), static_cast<float>(pair.voxel(level)),
+                                         matches.data(), squares.data());
+  return [fitting = std::move(matches)](const Surface& points, const Surface& /*target*/, const Pose& /*pose*/,
+                                        Matches& found) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (fitting[i] != kNoMatch) found.indices[i] = kNoMatch;
+    }
+  };
+}
+
 }  // namespace
+
+void fitTheRest(HypothesisSet& set) {
+  const ScanPair* pair = set.problem().surfaces();
+  const Hypothesis& leader = set.leader();
+  if (pair == nullptr || leader.verdict.status != Status::Ok || !leader.evidence.textured) return;
+  if (leader.evidence.all.violations <= kNoticeableViolations) return;
+  constexpr std::size_t kMostStarts = 4;
+  std::vector<Candidate> candidates = {{set.prior().pose(), HUGE_VAL}};
+  for (const Hypothesis& other : set.all()) {
+    if (pair->separation(other.pose(), leader.pose()) > set.context().reach())
+      candidates.push_back({other.pose(), other.search ? other.search->inlier_ratio : other.verdict.score});
+  }
+  keepBest(kMostStarts, pair->voxel(0), pair->radius(), candidates);
+  set.countStarts(static_cast<int>(candidates.size()));
+  for (std::size_t level = std::min<std::size_t>(pair->levels(), 2); level-- > 0;) {
+    const MatchFilter filter = withoutFitting(*pair, leader.pose(), level);
+    parallelFor(candidates.size(),
+                [&](std::size_t k) { candidates[k].pose = refineOnLevel(*pair, candidates[k].pose, level, filter); });
+  }
+  // These poses are held as they are. With all points, the other part would drag them away again.
+  const Freedom held({{}, {}}, Eigen::Vector3d::Zero());
+  for (const Candidate& candidate : candidates) {
+    if (set.contains(candidate.pose)) continue;
+    set.all().push_back(set.evaluate(set.problem().solve(candidate.pose, Start::NarrowGate, held, set.prior())));
+  }
+}
 
 Proposer leaveOutParts(bool always_search) {
   return [=](HypothesisSet& set) {

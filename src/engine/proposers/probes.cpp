@@ -1,6 +1,7 @@
 // Quick trials near the prior, on the surfaces of two clouds.
 #include <mcreg/covariance/balanced_sample.h>
 #include <mcreg/methods/quick_gicp.h>
+#include <mcreg/optimizer/spectrum.h>
 
 #include "engine/proposers/proposers.h"
 
@@ -68,6 +69,21 @@ void probeNearPrior(HypothesisSet& set) {
                                   !shapesDecide(leader.evidence, pair->freedom.basis(leader.pose()));
   if (slid_along_texture) set.addCandidates(probeTexture(*pair, guess));
   if (set.leader().verdict.status != Status::Ok) set.addStart(guess, Start::NarrowGate);
+}
+
+void probeBeside(HypothesisSet& set) {
+  const Hypothesis& leader = set.leader();
+  const Evidence& evidence = leader.evidence;
+  const Context& context = set.context();
+  const Steps basis = context.freedom.basis(leader.pose());
+  if (set.problem().surfaces() == nullptr || leader.verdict.status != Status::Ok || basis.cols() == 0) return;
+  if (shapesDecide(evidence, basis) || evidence.channel_agreement > kLeastChannelAgreement) return;
+  const Matrix6d total = evidence.shape.support + evidence.shape.conflict + kFirmInformation * evidence.motion;
+  const Vector6d step = spectrum(evidence.shape.support, total, basis).steps.col(0);
+  const double length = kElsewhere * context.voxel / context.length(leader.pose(), step);
+  const Pose pose = set.problem().refineOnLevel(context.freedom.apply(leader.pose(), length * step), 0);
+  if (context.separation(pose, leader.pose()) < context.reach()) return;
+  set.addCandidates({{pose, set.problem().scoreOnLevel(pose, 0), Start::NarrowGate}});
 }
 
 }  // namespace mcreg::detail

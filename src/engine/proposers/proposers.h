@@ -46,6 +46,14 @@ Proposer matchFeatures(bool always_search);
 /// fits neither it nor the rest.
 Proposer leaveOutParts(bool always_search);
 
+/// If part of the scan stands in free space at the leader's pose, solves for that part alone: it may be the one that
+/// stood still.
+void fitTheRest(HypothesisSet& set);
+
+/// If neither shapes nor texture hold the leader firmly, solves from a little beside it. Scattered points, as of dust
+/// or snow, fit as well there, and so make it ambiguous.
+void probeBeside(HypothesisSet& set);
+
 /// Where the shapes fix the pose alone, keeps the channels only if they agree between the clouds and move the pose by
 /// no more than the shapes' own uncertainty.
 void dropUnearnedChannels(HypothesisSet& set);

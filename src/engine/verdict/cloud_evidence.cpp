@@ -1,7 +1,9 @@
 #include "engine/verdict/cloud_evidence.h"
 
+#include <mcreg/channels/color.h>
 #include <mcreg/core/eigenpairs.h>
 #include <mcreg/core/thresholds.h>
+#include <mcreg/optimizer/spectrum.h>
 
 #include "engine/verdict/free_space.h"
 #include "engine/verdict/overlap.h"
@@ -23,6 +25,24 @@ double sensorMotion(const ScanPair& pair, const Pose& pose) {
 }
 
 double amountOf(const Information& texture) { return (texture.support + texture.conflict).diagonal().tail<3>().sum(); }
+
+/// On the finest level, a LiDAR's rings on open ground are lines, which have no normal. In larger voxels they join to a
+/// plane. Rings feign a little information there too, so only what a large surface gives is believed.
+void addCoarseSupport(const ScanPair& pair, const Pose& pose, Evidence& fine) {
+  for (std::size_t level = 1; level < std::min<std::size_t>(pair.levels(), 3); ++level) {
+    const Steps weak = spectrum(fine.shape.support + fine.texture.support, fine.motion, pair.freedom.basis(pose))
+                           .below(kFirmInformation);
+    if (weak.cols() == 0) return;
+    const Evidence coarse = compareLevel(pair, pose, level, kEvidenceSample);
+    if (coarse.overlap == 0) return;
+    const Spectrum held = spectrum(coarse.shape.support - coarse.shape.conflict, fine.motion, weak);
+    for (Eigen::Index k = 0; k < weak.cols(); ++k) {
+      const Vector6d measure = fine.motion * held.steps.col(k);
+      if (held.values[k] > kLargeSurfaceInformation)
+        fine.shape.support += kFirmInformation * measure * measure.transpose();
+    }
+  }
+}
 
 }  // namespace
 
@@ -69,6 +89,8 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose) {
   // If only a few points hold some direction, a small sample could miss them.
   if (fine.overlap > 0 && (fine.overlap < kLargeShare || !shapesDecide(fine, pair.freedom.basis(pose))))
     fine = gatherEvidence(pair, pose, 0, 4 * kEvidenceSample);
+  fine.sensor_specific = findColor(pair.target.channel_names) == pair.target.channel_names.size();
+  if (fine.overlap > 0) addCoarseSupport(pair, pose, fine);
   if (!fine.textured || pair.levels() < 3) return fine;
   // A camera and a depth sensor are never quite aligned in space or time, and fine texture then disagrees even at the
   // right pose. So texture is judged where it agrees best: on the finest level or the second coarsest, or, if the

@@ -38,7 +38,9 @@ struct Evidence {
   double gap = 0;                ///< Root mean square distance between the surfaces that fit, along their normals.
   double distortion = 0;         ///< The part of it that whole regions share, and that no rigid motion removed.
 
-  bool textured = false;         ///< The surfaces have channel gradients to compare.
+  bool textured = false;  ///< The surfaces have channel gradients to compare.
+  /// They are of intensity or the like, which two sensors, or a scan and a map, need not agree on. Colour is not so.
+  bool sensor_specific = false;
   double channel_agreement = 0;  ///< The correlation of those gradients.
   /// √(1 - ρ²) for the correlation ρ of the best channel's values. On smooth paint, gradients agree long before these
   /// do.

@@ -33,7 +33,10 @@ double separationAcross(const Context& context, const Hypothesis& hypothesis, co
   Vector6d step = stepBetween(hypothesis.pose(), other);
   const Vector6d weighted = hypothesis.evidence.motion * step;
   for (Eigen::Index k = 0; k < free.cols(); ++k) step -= free.col(k) * free.col(k).dot(weighted);
-  return context.length(hypothesis.pose(), step);
+  const double of_scan = context.length(hypothesis.pose(), step);
+  if (context.noise.usual_score > 0) return of_scan;
+  // Where two clouds share little, a slight turn about the shared part moves the rest far, and is no other answer.
+  return std::min(of_scan, std::sqrt(step.dot(hypothesis.evidence.motion * step)));
 }
 
 }  // namespace mcreg::detail

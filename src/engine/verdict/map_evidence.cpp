@@ -87,6 +87,36 @@ void addTexture(const Table& points, const std::vector<Contact>& contacts, const
   evidence.texture.conflict += asShareOfMotion(conflict.mean(count), own_motion, evidence.motion, basis);
 }
 
+/// Coarse cells count for less: where returns are so sparse, one column of them across a corridor looks like a wall.
+float weightOf(const Contact& contact, const IncrementalMap& map) {
+  return map.planar() ? 1 : square(2 * static_cast<float>(map.voxel()) / contact.spacing);
+}
+
+/// Noise in the cells' planes gives a little support to every motion, so a little proves nothing. But it cannot turn a
+/// plane to face a motion. Along the motions that are held faintly, the planes that do face them count for more.
+void addFacingSupport(const std::vector<Contact>& contacts, const IncrementalMap& map, const Steps& basis,
+                      Evidence& evidence) {
+  const Steps faint = spectrum(evidence.shape.support, evidence.motion, basis).below(kFirmInformation);
+  for (Eigen::Index k = 0; k < faint.cols(); ++k) {
+    const Eigen::Matrix<float, 6, 1> step = faint.col(k).cast<float>();
+    double sum = 0;
+    double squares = 0;
+    for (const Contact& contact : contacts) {
+      const Eigen::Vector3f shift = step.head<3>().cross(contact.lever) + step.tail<3>();
+      const float across = shift.dot(contact.across * shift);
+      if (2 * across < shift.squaredNorm()) continue;
+      const double support = weightOf(contact, map) * likelihoodOf(contact, map.voxel()) * across;
+      sum += support;
+      squares += square(support);
+    }
+    if (square(sum) < kLeastFacingPoints * squares) continue;  // Their effective number is sum² / squares.
+    const Vector6d measure = evidence.motion * faint.col(k);
+    const double held = faint.col(k).dot(evidence.shape.support * faint.col(k));
+    const double more = std::min(kFacingWeight * sum / static_cast<double>(contacts.size()), kFirmInformation - held);
+    evidence.shape.support += more * measure * measure.transpose();
+  }
+}
+
 }  // namespace
 
 double inlierShare(const Table& points, const IncrementalMap& map, const Pose& pose, std::size_t level) {
@@ -100,13 +130,11 @@ Evidence gatherEvidence(const Table& points, const Table& near_points, const Inc
                         const Steps& basis) {
   const std::vector<Contact> contacts = map.contacts(points, pose, 0);
   const auto voxel = static_cast<float>(map.voxel());
-  const bool planar = map.planar();
   MotionSum all, support, conflict;
   double fits = 0, squared_gaps = 0;
   for (const Contact& contact : contacts) {
     const float fit = likelihoodOf(contact, voxel);
-    // Coarse cells count for less: where returns are so sparse, one column of them across a corridor looks like a wall.
-    const float weight = planar ? 1 : square(2 * voxel / contact.spacing);
+    const float weight = weightOf(contact, map);
     fits += fit;
     squared_gaps += fit * contact.squaredGap();
 
@@ -129,6 +157,7 @@ Evidence gatherEvidence(const Table& points, const Table& near_points, const Inc
   evidence.motion.diagonal().head<3>().array() += square(map.voxel());  // Keeps it invertible for points on a line.
   evidence.radius = std::sqrt(evidence.motion.diagonal().head<3>().sum() / 2);
   evidence.shape = {support.mean(near), conflict.mean(near)};
+  addFacingSupport(contacts, map, basis, evidence);
   const std::vector<ChannelQuality> channels = map.channelQualities();
   if (channels.empty() || shapesDecide(evidence, basis)) return evidence;
   evidence.channel_misfit = 1;

@@ -75,18 +75,7 @@ std::pair<Status, std::string> check(const Evidence& evidence, const Steps& basi
   return {Status::Ok, "the clouds fit, and fix every direction of motion"};
 }
 
-}  // namespace
-
-bool shapesDecide(const Evidence& evidence, const Steps& basis) {
-  return evidence.overlap > 0 && consistency(evidence.shape, evidence.motion, basis) > kDecisiveConsistency &&
-         spectrum(evidence.shape.support, evidence.motion, basis).least() > kFirmInformation;
-}
-
-double scoreOf(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
-  return evidence.overlap > 0 ? score(evidence, consistency(evidence, basis), noise) : 0;
-}
-
-Verdict judge(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
+Verdict judgeAsGiven(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
   if (evidence.overlap == 0) return {Status::LowOverlap, "the clouds do not overlap", basis};
   Verdict verdict;
   if (!shapesDecide(evidence, basis))
@@ -106,6 +95,30 @@ Verdict judge(const Evidence& evidence, const Steps& basis, const NoiseModel& no
   }
   std::tie(verdict.status, verdict.message) = check(evidence, basis, noise, verdict);
   return verdict;
+}
+
+}  // namespace
+
+bool shapesDecide(const Evidence& evidence, const Steps& basis) {
+  return evidence.overlap > 0 && consistency(evidence.shape, evidence.motion, basis) > kDecisiveConsistency &&
+         spectrum(evidence.shape.support, evidence.motion, basis).least() > kFirmInformation;
+}
+
+double scoreOf(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
+  return evidence.overlap > 0 ? score(evidence, consistency(evidence, basis), noise) : 0;
+}
+
+Verdict judge(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
+  // Intensity that disagrees may only show that the sensors differ. Shapes that leave no doubt can do without it.
+  if (evidence.textured && evidence.sensor_specific && evidence.channel_agreement < kLeastChannelAgreement &&
+      evidence.overlap > kLargeShare) {
+    Evidence plain = evidence;
+    plain.textured = false;
+    plain.texture = {};
+    Verdict by_shape = judgeAsGiven(plain, basis, noise);
+    if (by_shape.status == Status::Ok && by_shape.odds > kAmpleOdds) return by_shape;
+  }
+  return judgeAsGiven(evidence, basis, noise);
 }
 
 }  // namespace mcreg::detail

@@ -167,7 +167,7 @@ CloudFile toCloudFile(const CloudView& cloud) {
     mcreg::detail::copyColumn(sources[f], detail::columnOf(file, file.fields[f]), cloud.size);
   }
   if (packed) detail::packColor(color, file.fields.back(), file);
-  file.viewpoint.translation() = cloud.sensor;
+  if (cloud.sensor.allFinite()) file.viewpoint.translation() = cloud.sensor;
   return detail::withNarrowCoordinates(std::move(file));
 }
 

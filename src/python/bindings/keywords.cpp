@@ -108,6 +108,7 @@ void Keywords::read(Options& options) {
   if (const auto names = words("dof")) options.freedom = cli::freedomNamed(*names, "dof");
   take("voxel", options.voxel);
   take("max_distance", options.max_distance);
+  take("min_range", options.min_range);
   take("max_iterations", options.max_iterations);
   take("translation_epsilon", options.translation_epsilon);
   take("rotation_epsilon", options.rotation_epsilon);

@@ -29,8 +29,9 @@ class Cloud:
     """N values, on any scale."""
     channels: dict[str, Array] = field(default_factory=dict)
     """Further values for each point. They take part in an alignment if its keyword `channels` names them."""
-    sensor: Array = field(default_factory=lambda: np.zeros(3))
-    """Where the sensor was, in the points' coordinates."""
+    sensor: Array | None = field(default_factory=lambda: np.zeros(3))
+    """Where the sensor was, in the points' coordinates; None if there was no one place, as for a map. The origin counts
+    as a mere assumption, which the points must bear out."""
     time: float | None = None
     """In seconds, for a scan of a run."""
     point_times: Array | None = None
@@ -84,7 +85,7 @@ def _columns(cloud: Cloud) -> Columns:
         if checked.ndim == 1:
             channels.setdefault(name.lower(), checked)
     times = None if cloud.point_times is None else numbers(cloud.point_times, "point_times", (size,))
-    sensor = numbers(cloud.sensor, "sensor", (3,)).tolist()
+    sensor = [np.nan] * 3 if cloud.sensor is None else numbers(cloud.sensor, "sensor", (3,)).tolist()
     return Columns(xyz, rgb, 1 if rgb is None else _white(rgb), channels, sensor, times)
 
 

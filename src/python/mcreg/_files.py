@@ -63,7 +63,7 @@ def _to_file(cloud: Cloud, checked: Columns) -> _core.File:
     for name, array in arrays.items():
         records[name] = array
     viewpoint = np.eye(4)
-    viewpoint[:3, 3] = checked.sensor
+    viewpoint[:3, 3] = np.nan_to_num(checked.sensor)
     return _messages.records_to_file(records, "NumPy", viewpoint)
 
 

@@ -24,6 +24,7 @@ class Options(GroundOptions, total=False):
     dof: str | Sequence[str]
     voxel: float
     max_distance: float
+    min_range: float
     max_iterations: int
     translation_epsilon: float
     rotation_epsilon: float

@@ -46,6 +46,44 @@ TEST(Judge, TheOddsAreThoseOfTheDocumentedFormula) {
   EXPECT_NEAR(verdict.odds, (0.8 + 0.03) / (1.5 * 0.1 + 4 * 0.01 + 0.03), 1e-12);
 }
 
+TEST(Judge, ColourCanVetoShapesThatLeaveNoDoubtAndIntensityCannot) {
+  Evidence evidence = withMisses(0.1);
+  evidence.textured = true;
+  evidence.channel_agreement = 0.05;
+  EXPECT_EQ(verdictOn(evidence).status, Status::ChannelsDisagree);
+  evidence.sensor_specific = true;
+  EXPECT_EQ(verdictOn(evidence).status, Status::Ok);
+  evidence.overlap = 0.2;
+  EXPECT_EQ(verdictOn(evidence).status, Status::ChannelsDisagree);
+}
+
+TEST(Decide, AGuessIsNotGivenUpForADoubtedPoseAtWhichLessFits) {
+  Evidence changed_site = withMisses(0.5);
+  changed_site.overlap = 0.3;
+  changed_site.all.violations = changed_site.diffuse.violations = 0.5;
+  Evidence corner = withMisses(0.4);
+  corner.overlap = 0.06;
+  const Decision decision = decideAmong({{Pose::Identity(), changed_site}, {sim::pose(2, 0, 0), corner}});
+  EXPECT_TRUE(decision.winner.pose().isApprox(Pose::Identity()));
+  EXPECT_NE(decision.winner.verdict.status, Status::Ok);
+}
+
+TEST(Decide, APartThatHasMovedPassesForTheSceneOnlyIfItIsMostOfTheScan) {
+  const auto part = [](double overlap, double violations) {
+    Evidence evidence = perfectFit();
+    evidence.overlap = overlap;
+    evidence.all.violations = evidence.diffuse.violations = violations;
+    evidence.textured = true;
+    evidence.channel_agreement = 0.5;
+    return evidence;
+  };
+  for (const auto& [overlap, status] : {std::pair(0.45, Status::Ambiguous), std::pair(0.75, Status::Ok)}) {
+    const Decision decision =
+        decideAmong({{Pose::Identity(), part(overlap, 0.04)}, {sim::pose(0.3, 0, 0), part(0.2, 1)}});
+    EXPECT_EQ(decision.winner.verdict.status, status) << overlap;
+  }
+}
+
 TEST(Judge, FiveDirectionsThatFitDoNotVouchForTheSixth) {
   Evidence evidence = perfectFit(0.01);
   evidence.shape.conflict(3, 3) = 0.3;
