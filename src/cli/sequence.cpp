@@ -76,8 +76,8 @@ ExitCode runOdometry(const Words& words) {
   SequenceRun run = job.stream(odometry, [&](const slam::Frame& frame) {
     slam::Estimate estimate = odometry.add(frame);
     if (!estimate.keyframe) return estimate;
-    // By its second keyframe, odometry has put right what a sliver or a skewed sweep made of the first.
-    if (++keyframes == 1 || (keyframes == 2 && job.odometry().map_size > 1)) {
+    // Within its first keyframes, odometry puts right what a sliver, a skewed sweep or the robot's body made of them.
+    if (++keyframes <= static_cast<std::size_t>(std::clamp(job.odometry().map_size, 1, 4))) {
       map.emplace(odometry.mapVoxel()).add(odometry.localMap(), Eigen::Matrix4d::Identity());
     } else {
       map->add(odometry.lastKeyframe(), estimate.pose);

@@ -106,8 +106,8 @@ SequenceRun SequenceJob::stream(const std::function<void(const slam::ImuSample&)
     if (!estimate.trusted) {
       run.doubted.emplace_back(i, problem.empty() ? sequence_.name(i) + ": " + estimate.message : problem);
       progress.clear();
-      printMessage(run.doubted.back().second +
-                   (problem.empty() ? "; not trusted" : "; skipped, and its pose predicted"));
+      printMessage(problem.empty() ? sequence_.name(i) + ": not trusted: " + estimate.message
+                                   : problem + "; skipped, and its pose predicted");
     }
     progress.show(i + 1);
   }
@@ -130,7 +130,7 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
       {"Map", run.made_map ? std::to_string(run.map.size()) + " points" : arguments_.text("map")},
       {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, excluding file reading"}};
   for (const Words& row : imuFacts(imu_.name, run.imu)) facts.push_back(row);
-  for (const std::string& note : run.imu.notes) printMessage(note);
+  for (const std::string& note : run.notes) printMessage(note);
   for (const Words& row : reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}) facts.push_back(row);
 
   std::vector<io::Output> outputs;
@@ -143,7 +143,7 @@ ExitCode SequenceJob::finish(const SequenceRun& run) const {
   if (report_path_) {
     Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
     Words notes = notes_;
-    notes.insert(notes.end(), run.imu.notes.begin(), run.imu.notes.end());
+    notes.insert(notes.end(), run.notes.begin(), run.notes.end());
     report.addNotes(notes);
     report.addTable("Result", facts);
     drawSequence(run, !isDepthCamera() && !looksAlongZ(run.map), report);

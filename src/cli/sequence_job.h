@@ -26,6 +26,8 @@ class SequenceJob {
   SequenceRun stream(Estimator& estimator, const AddScan& add) const {
     SequenceRun run = stream([&](const slam::ImuSample& sample) { estimator.addImu(sample); }, add);
     run.imu = estimator.imu();
+    run.notes = estimator.notes();
+    run.notes.insert(run.notes.end(), run.imu.notes.begin(), run.imu.notes.end());
     return run;
   }
 

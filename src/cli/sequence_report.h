@@ -21,6 +21,7 @@ struct SequenceRun {
   std::optional<slam::PoseGraph> graph;
   slam::DrivabilityMap drivability;
   slam::ImuReport imu;
+  std::vector<std::string> notes;  ///< The estimator's, and those on the IMU.
 
   std::ptrdiff_t closures() const {
     return graph ? std::count_if(graph->edges.begin(), graph->edges.end(), [](const auto& edge) { return edge.robust; })

@@ -2,6 +2,8 @@
 #include <mcreg/optimizer/uncertainty.h>
 #include <mcreg/slam/localizer.h>
 
+#include <utility>
+
 #include "slam/places/neighborhood.h"
 #include "slam/tracking/sweep.h"
 #include "slam/tracking/tracker.h"
@@ -35,15 +37,29 @@ class Localizer::State {
     const Pose odometry(estimate.pose);
     if (pose_) pose_ = compose(*pose_, stepTo(odometry));
     odometry_ = odometry;
-    const bool confirmed = tracker_.placed() && ((pose_ && follow(estimate)) || (isSearchDue() && search(estimate)));
+    const bool lost = tracker_.fittedPoorly() || (!estimate.trusted && estimate.status != Status::Degenerate);
+    bool confirmed = tracker_.placed() && pose_ && follow(estimate, lost);
+    // If neither odometry nor the map knows the scan, the sensor may have been carried off. What odometry has seen
+    // before would then only mislead the search.
+    if (!confirmed && (lost || tracker_.restarted())) {
+      if (lost) tracker_.forgetMap();
+      recent_.clear();
+      if (!std::exchange(may_be_elsewhere_, true) || tracker_.restarted()) searchSoon(0);
+    }
+    if (!confirmed && tracker_.placed()) {
+      remember();
+      confirmed = isSearchDue() && search(estimate);
+    }
     if (confirmed) {
-      pause_ = 1;
-      wait_ = 2;
+      recent_.clear();
+      may_be_elsewhere_ = false;
+      searchSoon(2);
     }
     if (!confirmed && estimate.trusted) {
       estimate.status = Status::LowOverlap;
       estimate.message = pose_ ? "the map does not confirm the scan, so odometry carries its pose"
                                : "the run has not been found in the map yet";
+      estimate.message += "; move on to a distinctive part of the map";
     }
     estimate.trusted = confirmed;
     if (!pose_) return tracker_.toUser(estimate);
@@ -67,11 +83,16 @@ class Localizer::State {
                       isotropic(drift / tracker_.radius(), drift)};
   }
 
-  bool follow(Estimate& estimate) {
+  bool follow(Estimate& estimate, bool lost) {
+    const double belief = lost || may_be_elsewhere_ ? kLeastBelief : beliefIn(pose_->covariance, tracker_.radius());
+    // Among all the places that so wide a prediction allows, some look alike. Only a search can choose.
+    if (std::sqrt(pose_->covariance.diagonal().tail<3>().maxCoeff()) > tracker_.radius()) return false;
     LocalMap* map = mapAround(pose_->pose);
     if (map == nullptr) return false;
     const UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
-    const detail::Estimate located = map->locate(*tracker_.view(), priorAt(expected), tracker_.usualScore());
+    PosePrior prior = priorAt(expected);
+    prior.belief = belief;
+    const detail::Estimate located = map->locate(*tracker_.view(), prior, tracker_.usualScore());
     const Result& found = located.result;
     if (found.status != Status::Ok && found.status != Status::Degenerate) return false;
     UncertainPose measured{located.pose(), located.fit_covariance};
@@ -86,19 +107,36 @@ class Localizer::State {
     return found.status == Status::Ok;
   }
 
+  void searchSoon(int scans) {
+    wait_ = scans;
+    pause_ = 1;
+  }
+
+  /// Keeps the scan for the next search, unless it shows the same as the one that was kept before it.
+  void remember() {
+    constexpr std::size_t kMostScans = 8;
+    LazyScan& view = *tracker_.view();
+    if (!recent_.empty() && viewChange(recent_.back().pose.inverse() * odometry_, view.extent()) < view.voxel()) return;
+    if (recent_.size() == kMostScans) recent_.pop_front();
+    recent_.push_back({view.lightCopy(view.voxel()), odometry_});
+  }
+
   bool isSearchDue() {
     if (wait_-- > 0) return false;
     wait_ = pause_;
-    pause_ = std::min(2 * pause_, kLongestPause);
+    pause_ = std::min(pause_ + 1 + pause_ / 4, kLongestPause);
     return true;
   }
 
-  /// The last keyframes and this scan in the whole map, and then this scan alone where they fit.
+  /// The last keyframes and scans in the whole map, and then this scan alone where they fit.
   bool search(Estimate& estimate) {
     LazyScan& view = *tracker_.view();
     std::vector<Keyframe> views;
     for (const auto& [keyframe, pose] : tracker_.window()->keyframes()) {
       if (keyframe.get() != &view) views.push_back({keyframe, odometry_.inverse() * pose});
+    }
+    for (const auto& [scan, pose] : recent_) {
+      if (pose.matrix() != odometry_.matrix()) views.push_back({scan, odometry_.inverse() * pose});
     }
     views.push_back({tracker_.view(), Pose::Identity()});
     const std::shared_ptr<LazyScan> place = mergedPlace(views, view.voxel());
@@ -151,6 +189,8 @@ class Localizer::State {
 
   std::optional<UncertainPose> pose_;  ///< Of the last scan in the map.
   Pose odometry_ = Pose::Identity();   ///< Of the last scan, by odometry.
+  std::deque<Keyframe> recent_;        ///< Scans that the map has not confirmed.
+  bool may_be_elsewhere_ = false;      ///< Odometry was lost since the map last confirmed a scan.
   int wait_ = 0, pause_ = 1;           ///< Scans until the next search, and from there to the one after.
 };
 
@@ -169,6 +209,7 @@ ImuReport Localizer::imu() const {
   return report;
 }
 
+std::vector<std::string> Localizer::notes() const { return state_->tracker().notes(); }
 std::optional<Eigen::Matrix4d> Localizer::start() const { return state_->start; }
 
 }  // namespace mcreg::slam

@@ -47,6 +47,7 @@ class Slam::Mapper {
 
   const PoseGraph& graph() const { return graph_.graph(); }
   void addImu(const ImuSample& sample) { tracker_.imu().add(sample); }
+  std::vector<std::string> notes() const { return tracker_.notes(); }
 
   /// The IMU knows gravity in the frame of odometry, which has drifted against the graph's.
   ImuReport imu() const {
@@ -80,6 +81,7 @@ class Slam::Mapper {
       graph_.replaceView(0, *first_);
       first_.reset();
     }
+    if (tracker_.foundCarried()) cleanLastKeyframes();
     if (graph_.size() > 0) follow(odometry, estimate.keyframe);
     const bool doubt_ended = (std::exchange(doubted_, !estimate.trusted) && estimate.trusted) || tracker_.restarted();
     const bool isolates =
@@ -97,6 +99,12 @@ class Slam::Mapper {
     estimate.covariance = turn * estimate.covariance * turn.transpose();
     estimate.step_covariance = turn * estimate.step_covariance * turn.transpose();
     return estimate;
+  }
+
+  void cleanLastKeyframes() {
+    constexpr std::size_t kCount = 6;
+    for (std::size_t i = graph_.size() - std::min(graph_.size(), kCount); i < graph_.size(); ++i)
+      graph_.replaceView(i, *tracker_.withoutCarried(graph_.view(i)));
   }
 
   Pose pose() const { return graph_.pose(anchor_) * offset_.pose; }
@@ -214,6 +222,7 @@ Slam& Slam::operator=(Slam&&) noexcept = default;
 Estimate Slam::add(const Frame& frame) { return mapper_->add(frame); }
 void Slam::addImu(const ImuSample& sample) { mapper_->addImu(sample); }
 ImuReport Slam::imu() const { return mapper_->imu(); }
+std::vector<std::string> Slam::notes() const { return mapper_->notes(); }
 GraphSummary Slam::optimize() { return mapper_->optimize(); }
 std::vector<Eigen::Matrix4d> Slam::collectPoses() const { return mapper_->poses(); }
 const PoseGraph& Slam::graph() const { return mapper_->graph(); }

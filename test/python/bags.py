@@ -34,13 +34,13 @@ class Bag:
     def add(self, topic, time, type, *values):
         self.messages.append((topic, round((START + time + 0.05) * 1e9), self.make(type, *values)))
 
-    def add_cloud(self, topic, time, cloud):
+    def add_cloud(self, topic, time, cloud, frame="lidar", stamp=None):
         colored = cloud.rgb is not None
         data = np.column_stack([cloud.xyz, cloud.intensity, *[cloud.rgb] * colored]).astype("f4")
         names = ("x", "y", "z", "intensity", "r", "g", "b")[: data.shape[1]]
         fields = [self.make("sensor_msgs/PointField", name, 4 * k, 7, 1) for k, name in enumerate(names)]
         layout = 1, len(data), fields, False, 4 * len(names), data.nbytes, data.view("u1").ravel(), True
-        self.add(topic, time, "sensor_msgs/PointCloud2", self.header(time, "lidar"), *layout)
+        self.add(topic, time, "sensor_msgs/PointCloud2", self.header(time if stamp is None else stamp, frame), *layout)
 
     def placed(self, pose, vector):
         yaw = np.arctan2(pose[1, 0], pose[0, 0])

@@ -202,3 +202,20 @@ def test_wheels_bridge_an_empty_scan(drive):
     estimate = odometry.add(np.empty((0, 3)), wheel_motion=turn(0.1, 1), wheel_covariance=1e-6 * np.eye(6))
     assert not estimate.trusted
     np.testing.assert_allclose(estimate.pose, turn(0.1, 1), atol=0.01)
+
+
+def test_a_cloud_may_have_no_sensor(drive, tmp_path):
+    scans = [mcreg.Cloud(scan.xyz, sensor=None) for scan in drive[0][:2]]
+    wanted = mcreg.align(drive[0][1].xyz, drive[0][0].xyz)
+    np.testing.assert_allclose(mcreg.align(scans[1], scans[0]).transform, wanted.transform, atol=0.02)
+    mcreg.write(tmp_path / "scan.pcd", scans[0])
+    assert (mcreg.read(tmp_path / "scan.pcd").sensor == 0).all()
+
+
+def test_odometry_takes_a_minimum_range_and_tells_what_it_repaired(drive):
+    odometry = mcreg.Odometry(min_range=6)
+    odometry.add(drive[0][0], 5.0, received=0.0)
+    assert np.linalg.norm(drive[0][0].xyz, axis=1).min() < 5 < 5.9 < np.linalg.norm(odometry.map().xyz, axis=1).min()
+    for i, scan in enumerate(drive[0][1:], 1):
+        assert odometry.add(scan, 5 + 0.1 * (i - (i == 9)), received=0.1 * i).trusted
+    assert len(odometry.notes()) == 1 and "first at scan 9" in odometry.notes()[0]

@@ -69,6 +69,28 @@ def test_a_long_bag_streams(drive, tmp_path, kind):
     assert peak < size / 4
 
 
+@pytest.mark.parametrize("kind", ["ros1", "mcap"])
+def test_of_two_sensors_on_one_topic_one_is_used_and_the_other_named(drive, of_the_folder, tmp_path, kind):
+    bag = bags.Bag(kind)
+    for scan in drive[0]:
+        bag.add_cloud("/points", scan.time, scan, "front")
+        bag.add_cloud("/points", scan.time + 1e-4, mcreg.Cloud(scan.xyz * (-1, -1, 1), None, scan.intensity), "rear")
+    done = command("odometry", bag.write(tmp_path), "--out", tmp_path / "out")
+    assert done.stderr.count('those of "rear" are not') == 1
+    np.testing.assert_allclose(read_poses(tmp_path / "out/poses_kitti.txt"), of_the_folder, atol=1e-3)
+
+
+def test_the_bags_clock_repairs_stamps_and_those_written_stay_the_users(drive, of_the_folder, tmp_path):
+    bag = bags.Bag("mcap")
+    stamps = [0.1 * i + 500 * (i >= 9) for i in range(len(drive[0]))]
+    for scan, stamp in zip(drive[0], stamps, strict=True):
+        bag.add_cloud("/points", scan.time, scan, stamp=stamp)
+    done = command("odometry", bag.write(tmp_path), "--out", tmp_path / "out")
+    assert done.stderr.count("the stamps jump") == 1
+    np.testing.assert_allclose(read_poses(tmp_path / "out/poses_kitti.txt"), of_the_folder, atol=1e-3)
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "out/poses_tum.txt")[:, 0] - bags.START, stamps, atol=1e-5)
+
+
 def test_several_topics_are_listed_and_chosen(drive, tmp_path):
     bag = bags.of_scans("ros1", drive[0][:3])
     beams = 0, 3, 0.01, 1e-4, 0.1, 0.1, 30, np.full(301, 2, "f4"), np.empty(0, "f4")

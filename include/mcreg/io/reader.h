@@ -17,6 +17,7 @@ struct Recording {
   std::vector<std::string> notes;              ///< What the user should know, such as that the file is cut short.
   /// If it has topics: reads the IMU of one, or for "" the only one. Throws FileError.
   std::function<ImuRecording(const std::string&)> imu{};
+  std::vector<double> received{};  ///< When each scan was recorded, by the recorder's clock; empty if it has none.
 };
 
 /// Which parts of a bag to read.

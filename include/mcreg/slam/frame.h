@@ -12,13 +12,15 @@ namespace mcreg::slam {
 /// One scan, and what other sensors say about it.
 struct Frame {
   CloudView cloud;                    ///< In the sensor's frame. It need only outlive the call that takes it.
-  double time = 0;                    ///< In seconds. One that does not advance counts as a tenth of a second later.
+  double time = 0;                    ///< In seconds. If no stamp advances, scans count as a tenth of a second apart.
   std::optional<Column> point_times;  ///< Seconds after `time` for each point, to undo the motion during the sweep.
   std::optional<Prior> wheel_motion;  ///< The sensor's pose in its frame at the scan before, from wheel odometry.
   std::optional<Attitude> attitude;   ///< The sensor's tilt against gravity, from an IMU.
   double attitude_sigma = 0.01;       ///< Its standard deviation in radians.
   /// From a gyroscope: its mean about `time`, in radians a second and the sensor's axes.
   std::optional<Eigen::Vector3d> angular_rate{};
+  /// When the scan arrived, in seconds on another clock, such as a recorder's. It helps to repair faulty stamps.
+  std::optional<double> received{};
 };
 
 /// Where the sensor was for one scan.

@@ -22,6 +22,8 @@ class Localizer {
   void addImu(const ImuSample& sample);
   /// What has been found out about the IMU.
   ImuReport imu() const;
+  /// As Odometry::notes().
+  std::vector<std::string> notes() const;
 
   /// The first scan's pose in the map, once the run is found: it takes those early poses there.
   std::optional<Eigen::Matrix4d> start() const;

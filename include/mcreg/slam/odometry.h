@@ -34,6 +34,9 @@ class Odometry {
   void addImu(const ImuSample& sample);
   /// What has been found out about the IMU.
   ImuReport imu() const;
+  /// What was repaired or left out of the scans and their stamps: a sentence for each kind of fault. The list only
+  /// grows.
+  std::vector<std::string> notes() const;
 
   /// The keyframes of the local map in the world's frame, with their channels.
   ChannelCloud localMap() const;

@@ -34,6 +34,8 @@ class Slam {
   void addImu(const ImuSample& sample);
   /// What has been found out about the IMU.
   ImuReport imu() const;
+  /// As Odometry::notes().
+  std::vector<std::string> notes() const;
 
   /// Optimizes the graph. add() does so whenever a closure is at odds with the poses; call it once at the end.
   GraphSummary optimize();

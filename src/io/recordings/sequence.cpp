@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 
+#include "core/period.h"
 #include "io/clouds/sweep.h"
 #include "io/recordings/folders.h"
 #include "io/recordings/parsers.h"
@@ -32,7 +33,7 @@ double periodAt(const Sequence& sequence, std::size_t scan) {
   std::vector<double> steps;
   for (std::size_t i = std::max(scan, kAround + 1) - kAround; i < std::min(scan + kAround, sequence.size()); ++i)
     steps.push_back(sequence.time(i) - sequence.time(i - 1));
-  const double step = mcreg::detail::median(steps);
+  const double step = mcreg::detail::periodOf(steps, kAssumedPeriod).seconds;
   return step > 0 && step < kLongestPeriod ? step : kAssumedPeriod;
 }
 
@@ -215,6 +216,7 @@ Sequence::Loaded Sequence::read(std::size_t i) const {
   const std::optional<Image> picture = entry.picture.empty() ? std::nullopt : std::optional(readImage(entry.picture));
   Loaded loaded{{}, memory};
   loaded.frame.time = entry.time;
+  if (recording_ && i < recording_->received.size()) loaded.frame.received = recording_->received[i];
   if (depth_) {
     try {
       memory->cloud = depthToCloud(readImage(entry.points), picture && !projection_ ? &*picture : nullptr,

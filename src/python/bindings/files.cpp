@@ -65,6 +65,7 @@ std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topi
       return askPython(path, [&] { return std::move(nb::cast<io::CloudFile&>((*read)(i))); });
     };
     recording.wheels = nb::cast<decltype(recording.wheels)>(opened.attr("wheels"));
+    recording.received = nb::cast<std::vector<double>>(opened.attr("received"));
     recording.notes = nb::cast<std::vector<std::string>>(opened.attr("notes"));
     if (!opened.attr("imu").is_none()) {
       recording.imu = [imu = shared(opened.attr("imu")), path](const std::string& topic) {

@@ -13,7 +13,7 @@ struct Tracking {
   ChannelChoice channels;
 
   nb::tuple add(nb::handle cloud, double time, nb::handle wheel_motion, nb::handle wheel_covariance,
-                nb::handle attitude, double attitude_sigma, nb::handle angular_rate) {
+                nb::handle attitude, double attitude_sigma, nb::handle angular_rate, nb::handle received) {
     Lent scan(cloud, channels);
     slam::Frame frame{scan.view(),
                       time,
@@ -22,6 +22,7 @@ struct Tracking {
                       toAttitude(attitude, "attitude"),
                       attitude_sigma};
     if (!angular_rate.is_none()) frame.angular_rate = toMatrix(angular_rate, "angular_rate", 3, 1);
+    if (!received.is_none()) frame.received = nb::cast<double>(received);
     const slam::Estimate e = withoutGil([&] {
       frame.point_times = scan.pointTimes(time);
       return estimator.add(frame);
@@ -46,7 +47,9 @@ template <typename Estimator>
 nb::class_<Tracking<Estimator>> bindTracking(nb::module_& module, const char* name) {
   const auto optional = nb::arg().none();
   return nb::class_<Tracking<Estimator>>(module, name)
-      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional)
+      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional,
+           optional)
+      .def("notes", [](const Tracking<Estimator>& self) { return toTexts(self.estimator.notes()); })
       .def("add_imu", &Tracking<Estimator>::addImu)
       .def("imu", &Tracking<Estimator>::imu);
 }

@@ -89,22 +89,25 @@ class _Estimator:
         attitude: ArrayLike | None = None,
         attitude_sigma: float = 0.01,
         angular_rate: ArrayLike | None = None,
+        received: float | None = None,
     ) -> Estimate:
         """Takes the next scan, in the sensor's frame.
 
         `time` is in seconds: by default the cloud's own, or else a tenth of a second after the last. `wheel_motion` is
         the sensor's pose in its frame at the scan before, `attitude` its roll and pitch against gravity, and
-        `angular_rate` a gyroscope's reading; angles are in radians.
+        `angular_rate` a gyroscope's reading; angles are in radians. `received` is when the scan arrived, in seconds on
+        another clock; it helps to repair faulty stamps.
         """
         if time is None:
             time = (
                 _messages.seconds(cloud) if _messages.is_scan(cloud) else cloud.time if isinstance(cloud, Cloud) else 0
             )
         stamp, sigma = float(numbers(time or 0, "time", ())), float(numbers(attitude_sigma, "attitude_sigma", ()))
+        arrival = None if received is None else float(numbers(received, "received", ()))
         lent = lend(cloud)
         with self._lock:
             return Estimate(
-                *self._tracking.add(lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate)
+                *self._tracking.add(lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate, arrival)
             )
 
     def add_imu(self, time: ArrayLike, angular_rate: ArrayLike, acceleration: ArrayLike) -> None:
@@ -127,6 +130,11 @@ class _Estimator:
         """What has been found out about the IMU."""
         with self._lock:
             return ImuReport(*self._tracking.imu())
+
+    def notes(self) -> list[str]:
+        """What was repaired or left out of the scans and their stamps: a sentence for each kind of fault."""
+        with self._lock:
+            return self._tracking.notes()
 
 
 class Odometry(_Estimator):

@@ -92,6 +92,8 @@ class _Node:
         self._doubt = ""
         self._map_due = 0.0
         self._source: object = None
+        self._frame: str | None = None
+        self._told = 0  # Of the estimator's notes.
         self._tracker = threading.Thread(target=self._track)
         self._tracker.start()
         node.create_subscription(PointCloud2, "points", self._receive, qos_profile_sensor_data)
@@ -110,10 +112,14 @@ class _Node:
         if type(scan) is not self._source:  # Two sensors would spoil one map.
             self.node.get_logger().warning("both points and scan have messages; the first to come is used", once=True)
             return
+        self._frame = scan.header.frame_id if self._frame is None else self._frame
+        if scan.header.frame_id != self._frame:
+            self.node.get_logger().warning(f'several sensors publish scans; only "{self._frame}" is used', once=True)
+            return
         with self._changed:
             self._counts["received"] += 1
             self._counts["dropped"] += self._waiting is not None
-            self._waiting = scan
+            self._waiting = scan, time.monotonic()
             self._changed.notify()
 
     def _track(self) -> None:
@@ -122,10 +128,13 @@ class _Node:
                 self._changed.wait_for(lambda: self._waiting is not None or not self._running)
                 if not self._running:
                     return
-                scan, self._waiting = self._waiting, None
+                (scan, received), self._waiting = self._waiting, None
             try:
                 mount = self._mount_of(scan.header.frame_id)
-                self._publish(scan.header, self._estimator.add(scan), mount)
+                self._publish(scan.header, self._estimator.add(scan, received=received), mount)
+                for note in self._estimator.notes()[self._told :]:
+                    self._told += 1
+                    self.node.get_logger().warning(note)
             except Exception as error:  # One bad message must not end the run.
                 self._counts["refused"] += 1
                 self._doubt = str(error)

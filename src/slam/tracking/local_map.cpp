@@ -1,8 +1,5 @@
 #include "slam/tracking/local_map.h"
 
-#include <mcreg/optimizer/spectrum.h>
-
-#include "engine/verdict/map_evidence.h"
 #include "slam/tracking/map_proposers.h"
 
 namespace mcreg::detail {
@@ -16,15 +13,6 @@ constexpr double kLifeOfCells = 1.33;  // Radii travelled without seeing a cell,
 
 double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().flat ? 1 : kMapVoxel); }
 
-/// Estimate::least_shape_information of a scan on the map that was made from it.
-double ownShapeInformation(LazyScan& view, const IncrementalMap& map, const Pose& pose) {
-  constexpr std::size_t kSampleSize = 400;
-  const Steps basis = Freedom(map.planar() ? DegreesOfFreedom::planar() : DegreesOfFreedom()).basis(pose);
-  const Evidence evidence =
-      gatherEvidence(map.corrected(view.pyramid(map.voxel()).sample(0, kSampleSize)), {}, map, pose, basis);
-  return evidence.overlap > 0 ? spectrum(evidence.shape.support, evidence.motion, basis).least() : 0;
-}
-
 }  // namespace
 
 MapKind MapKind::of(LazyScan& view, std::size_t size) {
@@ -37,6 +25,11 @@ PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives)
   return {expected.pose, expected.covariance, std::move(alternatives), kQuarterTurn};
 }
 
+double beliefIn(const Matrix6d& covariance, double radius) {
+  const double sigma = std::sqrt(covariance.diagonal().tail<3>().maxCoeff());
+  return std::clamp(std::sqrt(kBesideThePrior * radius / (3 * sigma)), kLeastBelief, 1.0);
+}
+
 LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     : size_(kind.size), window_(kind.size), last_added_(first.pose) {
   LazyScan& view = *first.scan;
@@ -45,7 +38,7 @@ LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
     if (cells_) addToCells(first);
   };
   if (kind.cells) startCells();
-  if (cells_) texture_ = textureFor(view, ownShapeInformation(view, *cells_, first.pose));
+  if (cells_) texture_ = textureFor(view, leastShapeInformation(view, *cells_, first.pose));
   if (texture_ != TextureUse::FinestLevel) startCells();
   window_.add(first);
 }
@@ -64,6 +57,11 @@ Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_s
   const bool has_history = usual_score > 0 && (!prior.pulls || offers_ >= kFirstScans);
   return estimate(view, MapTarget(*cells_, violations, usual_score, texture_), prior,
                   mapProposers(view, window_, {cells_->planar(), has_history, prior.belief < 1}));
+}
+
+Estimate LocalMap::refine(LazyScan& view, const Pose& guess) {
+  if (!cells_) return estimate(view, window_.target(view.options()), {guess}, {});
+  return estimate(view, MapTarget(*cells_, {}, 0, texture_), {guess}, {});
 }
 
 Vector6d LocalMap::velocityOf(LazyScan& view, const Pose& pose, const Sweep& used, const UncertainVelocity& expected,

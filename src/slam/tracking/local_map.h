@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/map_target.h"
+#include "engine/proposers/effort.h"
 #include "slam/tracking/filter.h"
 #include "slam/tracking/keyframe_window.h"
 #include "slam/tracking/sweep_fit.h"
@@ -19,6 +20,13 @@ struct MapKind {
 /// A prior for a scan on a local map.
 PosePrior priorAt(const UncertainPose& expected, std::vector<Pose> alternatives = {});
 
+/// With this PosePrior::belief, a scan must fit about as well as those before it.
+inline constexpr double kLeastBelief = kLeastRelativeScore / kAmpleRelativeScore;
+
+/// PosePrior::belief for a prediction with this covariance, in a scene of this radius. One that is wider than the
+/// scans can search, as after a gap, makes any place that looks alike a candidate. So a fit must then be better.
+double beliefIn(const Matrix6d& covariance, double radius);
+
 /// What odometry aligns a scan to: a VoxelMap, if the method has one, and the last keyframes, which hold the lines of
 /// sight.
 class LocalMap {
@@ -29,6 +37,9 @@ class LocalMap {
 
   /// estimate() with this map's target and proposers. `usual_score` is that of the scans before, or 0.
   Estimate locate(LazyScan& view, const PosePrior& prior, double usual_score);
+
+  /// The same from a guess, and with no search.
+  Estimate refine(LazyScan& view, const Pose& guess);
 
   /// fitSweep() on the cells; `expected` if there are none.
   Vector6d velocityOf(LazyScan& view, const Pose& pose, const Sweep& used, const UncertainVelocity& expected,

@@ -1,14 +1,19 @@
 #include "slam/tracking/motion_filter.h"
 
+#include <mcreg/core/solve.h>
+
+#include <utility>
+
 namespace mcreg::detail {
 namespace {
 
 constexpr double kGyroBias = 0.02;        // Radians a second: a MEMS gyroscope that nobody has calibrated.
 constexpr double kExpectedSurprise = 12;  // χ² of six degrees of freedom, at 94%. Wheels stall and hands jerk.
+constexpr double kSteadyTime = 2;         // Seconds for which a robot may be expected to go on as it did.
 
 }  // namespace
 
-MotionFilter::MotionFilter(double radius) : Filter(kSize, kSize) {
+MotionFilter::MotionFilter(double radius) : Filter(kSize, kSize), radius_(radius) {
   drift_ << Eigen::Vector3d::Constant(1), Eigen::Vector3d::Constant(radius * radius / 4);
   covariance_.diagonal().tail<6>() = 4 * drift_;
   least_drift_ = drift_ / 1000;
@@ -17,7 +22,7 @@ MotionFilter::MotionFilter(double radius) : Filter(kSize, kSize) {
 /// Its middle is half a step later than the mean over the step, and its first half a quarter.
 UncertainVelocity MotionFilter::velocity() const {
   const Vector6d extrapolated = velocity_ + 0.35 * (velocity_ - velocity_before_);
-  return {sweep_velocity_.value_or(extrapolated), seconds_ * drift_ / 10};
+  return {sweep_velocity_.value_or(fading_ * extrapolated), std::min(seconds_, 2 * kSteadyTime) * drift_ / 10};
 }
 
 Sweep MotionFilter::sweep(const Interval& interval) const {
@@ -66,8 +71,22 @@ void MotionFilter::measureVelocity(const Vector6d& measured, const Matrix6d& noi
   update(model, measured - velocity_, noise);
 }
 
+/// The velocity holds for a while, and then decays exponentially. Returns the integral of that factor over the
+/// interval.
+double MotionFilter::fade(const Interval& interval) {
+  const double steady = std::max(kSteadyTime, 4 * interval.period);
+  const auto factor = [&](double time) { return std::exp(-std::max(0.0, time - steady) / kSteadyTime); };
+  const auto integral = [&](double time) { return std::min(time, steady) + kSteadyTime * (1 - factor(time)); };
+  const double before = unobserved_;
+  unobserved_ = interval.wheel_motion ? 0 : before + interval.seconds;
+  fading_ = factor(unobserved_);
+  return unobserved_ > steady ? integral(unobserved_) - integral(before) : interval.seconds;
+}
+
 void MotionFilter::predict(const Interval& interval) {
-  const double seconds = seconds_ = interval.seconds;
+  // After a minute nothing is known any more, and larger variances would only spoil the arithmetic.
+  const double seconds = seconds_ = std::min(interval.seconds, 60.0);
+  const double moving = fade(interval);
   pose_before_ = pose_;
   velocity_before_ = velocity_;
   sweep_velocity_.reset();
@@ -82,11 +101,14 @@ void MotionFilter::predict(const Interval& interval) {
     measureVelocity(measured, (square(kGyroBias) + (*rate - earlier).squaredNorm() / 16) * Matrix6d::Identity(), 3);
   }
   rate_ = interval.angular_rate;
-  const Pose step = motionOver(velocity_, seconds);
+  const Pose step = motionOver(velocity_, std::min(moving, seconds));
   Eigen::MatrixXd transition = Eigen::MatrixXd::Identity(kSize, kSize);
   transition.topLeftCorner<6, 6>() = pivotShift(pose_.linear() * step.translation());
   transition.topRightCorner<6, 6>() = seconds * axesChange(pose_.linear());
   propagate(transition);
+  // The sensor may as well have gone on at its speed, in any direction.
+  covariance_.diagonal().segment<3>(3).array() +=
+      square(std::max(0.0, seconds - moving) * velocity_.tail<3>().norm()) / 3;
   pose_ = pose_ * step;
 }
 
@@ -104,9 +126,34 @@ void MotionFilter::observeAttitude(const Attitude& attitude, double sigma) {
   update(model, innovation, sigma * sigma * Matrix6d::Identity());
 }
 
+/// Far below the covariance along a direction that the scene leaves free, and far above that along any other.
+Matrix6d MotionFilter::firmLimit() const { return isotropic(0.1, 0.1 * radius_); }
+
+/// A direction that the scene leaves free is never known exactly, and leans a little into the others. A surprise in
+/// those could then be explained by a huge step along it. So the prediction is widened to admit that surprise.
+/// Returns the measurement without what it claims along the free directions.
+UncertainPose MotionFilter::admitFirmPart(const UncertainPose& measured) {
+  const Matrix6d scale = firmLimit();
+  const Vector6d firm = scale * solveSymmetric(scale + measured.covariance, stepBetween(pose_, measured.pose));
+  Eigen::Matrix<double, kSize, 1> error;
+  error << firm, axesChange(pose_before_.linear().transpose()) * firm / seconds_;
+  covariance_ += error * error.transpose();
+  return {stepped(pose_, firm), measured.covariance};
+}
+
 void MotionFilter::observePose(const UncertainPose& measured) {
-  updatePose(measured, kExpectedSurprise);
+  const bool is_firm = measured.covariance.diagonal().cwiseQuotient(firmLimit().diagonal()).maxCoeff() < 1;
+  const bool was_firm = std::exchange(last_was_firm_, is_firm) && unobserved_ <= seconds_;
+  const Pose predicted = pose_;
+  const Vector6d expected = velocity_;
+  updatePose(is_firm ? measured : admitFirmPart(measured), kExpectedSurprise);
+  unobserved_ = 0;
+  fading_ = 1;
+  // If the pose before was partly a prediction, the filter puts some of the correction down to earlier steps.
+  const Vector6d earlier =
+      axesChange(pose_before_.linear().transpose()) * stepBetween(predicted, pose_) / seconds_ - (velocity_ - expected);
   velocity_ = twistOf(pose_before_.inverse() * pose_) / seconds_;
+  if (!was_firm) velocity_ -= earlier;
   // The changes of the velocity show how roughly the sensor is carried.
   const double share = std::max(0.05, 1 / (++observations_ + 1));
   const Vector6d seen = (velocity_ - velocity_before_).cwiseAbs2() / seconds_;

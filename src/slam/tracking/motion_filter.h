@@ -13,10 +13,12 @@ struct Interval {
   SweepTimes times{};                             ///< Of the later scan.
   std::optional<Prior> wheel_motion{};            ///< As in slam::Frame.
   std::optional<Eigen::Vector3d> angular_rate{};  ///< As in slam::Frame.
+  double period = 0;                              ///< The usual interval.
 };
 
 /// The filter without an IMU. Its state is the pose and the velocity in the sensor's frame, which is taken to be
-/// constant but for a random walk, whose size is learned as the sensor moves.
+/// constant but for a random walk, whose size is learned as the sensor moves. If nothing measures it for some
+/// seconds, it fades.
 class MotionFilter final : public Filter {
  public:
   /// `radius` is the scene's: at first, what carries a sensor is taken to change its speed by about half of what the
@@ -28,6 +30,8 @@ class MotionFilter final : public Filter {
   UncertainVelocity velocity() const;
   /// The standard deviation of the linear velocity.
   double speedSigma() const { return std::sqrt(covariance_.diagonal().tail<3>().maxCoeff() + seconds_ * drift_[3]); }
+  /// Seconds since a scan or the wheels last measured the motion.
+  double unobserved() const { return unobserved_; }
   /// The vertical in the world; unknown until an attitude was given.
   const std::optional<Eigen::Vector3d>& up() const { return up_; }
 
@@ -51,16 +55,23 @@ class MotionFilter final : public Filter {
  private:
   static constexpr int kSize = 12;
 
+  double fade(const Interval& interval);
+  Matrix6d firmLimit() const;
+  UncertainPose admitFirmPart(const UncertainPose& measured);
   void correct(const Eigen::VectorXd& error) override;
   /// Replaces the velocity's first `count` parts: a sensor of it is believed over what it was before.
   void measureVelocity(const Vector6d& measured, const Matrix6d& noise, int count);
 
+  double radius_;
   Pose pose_ = Pose::Identity();
   Vector6d velocity_ = Vector6d::Zero();  ///< The mean over the last step.
   Vector6d drift_;                        ///< The velocity's variance gained each second.
   Vector6d least_drift_;
   double observations_ = 0;
-  double seconds_ = 1;  ///< Of the last prediction, which set out from these:
+  bool last_was_firm_ = true;  ///< The last scan that was placed held every direction.
+  double unobserved_ = 0;      ///< Seconds since the velocity was last measured.
+  double fading_ = 1;          ///< The share of that velocity that is still expected.
+  double seconds_ = 1;         ///< Of the last prediction, which set out from these:
   Pose pose_before_ = Pose::Identity();
   Vector6d velocity_before_ = Vector6d::Zero();
   std::optional<Vector6d> sweep_velocity_;

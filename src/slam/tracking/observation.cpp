@@ -16,6 +16,7 @@ Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predi
   constexpr bool kHasImu = std::is_same_v<FilterType, InertialFilter>;
   PosePrior prior = priorAt({predicted.pose(), predicted.poseCovariance()}, scan.alternatives);
   prior.pulls = true;
+  prior.belief = scan.belief;
   FilterType filter = predicted;
   Sweep sweep = filter.sweep(scan.interval);
   Observation best;
@@ -55,6 +56,26 @@ UncertainPose Observation::measured() const {
 
 Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion) {
   return iterate(scan, map, motion);
+}
+
+std::optional<double> intervalByMotion(const NextScan& scan, const Interval& other, LocalMap& map,
+                                       const MotionFilter& motion) {
+  const LazyScan& last = *map.window().last().scan;
+  const auto distance = [&](const Pose& a, const Pose& b) { return viewChange(a.inverse() * b, last.extent()); };
+  MotionFilter own = motion;
+  MotionFilter rival = motion;
+  own.predict(scan.interval);
+  rival.predict(other);
+  if (distance(own.pose(), rival.pose()) < last.voxel() / 2) return std::nullopt;
+
+  const Observation seen = iterate(scan, map, own);
+  if (!seen.found.result.trusted || seen.found.score < kAmpleRelativeScore * scan.usual_score) return std::nullopt;
+  const Pose pose = seen.measured().pose;
+  const double own_error = distance(own.pose(), pose);
+  const double rival_error = distance(rival.pose(), pose);
+  const double step = distance(motion.pose(), own.pose());
+  if (2 * own_error < std::min(rival_error, step + last.voxel())) return scan.interval.seconds;
+  return 2 * rival_error < own_error ? std::optional(other.seconds) : std::nullopt;
 }
 
 Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion, const InertialFilter& inertial,

@@ -17,6 +17,7 @@ struct NextScan {
   Look look;
   std::vector<Pose> alternatives;  ///< As in PosePrior, at the middle of the sweep.
   double usual_score;
+  double belief = 1;  ///< As in PosePrior.
 };
 
 /// A scan, deskewed and aligned.
@@ -38,7 +39,12 @@ double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent);
 /// and does so again as long as the result changes the sweep enough to matter. The filter itself is not changed.
 Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion);
 
-/// The same by the IMU. If there is any doubt, the motion model gets a try too, and the better fit stands.
+/// Which of two intervals the scan's own motion shows, at the velocity of `motion`: that of `scan`, or `other`. None if
+/// it cannot tell.
+std::optional<double> intervalByMotion(const NextScan& scan, const Interval& other, LocalMap& map,
+                                       const MotionFilter& motion);
+
+/// observe() by the IMU. If there is any doubt, the motion model gets a try too, and the better fit stands.
 Observation observe(const NextScan& scan, LocalMap& map, const MotionFilter& motion, const InertialFilter& inertial,
                     ImuSupervisor& imu);
 

@@ -30,6 +30,7 @@ Estimate Odometry::add(const Frame& frame) {
 
 void Odometry::addImu(const ImuSample& sample) { state_->tracker.imu().add(sample); }
 ImuReport Odometry::imu() const { return state_->tracker.imu().report(); }
+std::vector<std::string> Odometry::notes() const { return state_->tracker.notes(); }
 
 ChannelCloud Odometry::localMap() const {
   const detail::KeyframeWindow* window = state_->tracker.window();

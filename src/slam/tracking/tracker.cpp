@@ -5,10 +5,11 @@
 
 #include <utility>
 
+#include "engine/proposers/effort.h"
+#include "engine/verdict/advice.h"
+
 namespace mcreg::detail {
 namespace {
-
-constexpr double kAssumedPeriod = 0.1;
 
 void validate(const slam::Frame& frame) {
   if (frame.attitude) detail::validate(*frame.attitude);
@@ -19,10 +20,18 @@ void validate(const slam::Frame& frame) {
   detail::validate(wheels);
 }
 
+/// How far the scan's points typically are from its sensor.
+double rangeOf(const LazyScan& view) {
+  return std::hypot((view.extent().center - view.cloud().sensor).norm(), view.extent().radius);
+}
+
 }  // namespace
 
 Tracker::Tracker(const slam::OdometryOptions& options)
-    : scans_(options.registration), kind_{static_cast<std::size_t>(options.map_size)}, imu_(options) {
+    : self_(options.registration),
+      scans_(options.registration),
+      kind_{static_cast<std::size_t>(options.map_size)},
+      imu_(options) {
   detail::validate(options.registration);
   requireBetween(options.map_size, 0, 1000, "the local map's size");
   require(!options.registration.prior, "odometry makes its own prior; give wheel odometry with each frame");
@@ -30,26 +39,40 @@ Tracker::Tracker(const slam::OdometryOptions& options)
 
 slam::Estimate Tracker::add(const slam::Frame& frame) {
   validate(frame);
+  notes_.nextScan();
   slam::Estimate found;
-  withThreads(options().threads, [&] { found = map_ ? track(frame) : begin(frame); });
+  withThreads(options().threads, [&] {
+    slam::Frame cleaned = frame;
+    if (!cleaned.cloud.sensor.allFinite()) cleaned.cloud.sensor.setZero();  // A frame is in its sensor's coordinates.
+    cleaned.cloud = self_.take(cleaned.cloud, notes_);
+    found = map_ ? track(cleaned) : begin(cleaned);
+    self_.finish(placed_ && !restarted_ ? std::optional(pose_) : std::nullopt, *view_);
+  });
+  found.message = withAdvice(std::move(found.message), found.status, Job::Run);
+  if (!found.trusted && (self_.isCovered() || blocked_))
+    found.message = "the sensor sees only something that is close to it: check whether it is covered";
   return found;
 }
 
-slam::Estimate Tracker::track(const slam::Frame& frame) {
-  const Look look = [this](const slam::Frame& raw, const Sweep& sweep, const Pose& pose) {
-    return scans_.make(raw, sweep, attitudeAt(pose));
-  };
-  NextScan next{frame, intervalTo(frame), look, alternatives_, usual_score_};
-  if (scans_.adaptScale(measureExtent(frame.cloud))) rescaleFirstScan();
+slam::Estimate Tracker::track(slam::Frame& frame) {
+  NextScan next = nextScan(frame, intervalTo(frame));
+  adaptScale(frame.cloud);
   chooseFilter(next);
   const Pose before = motion_->pose();
-  motion_->predict(next.interval);
-  if (frame.attitude) motion_->observeAttitude(*frame.attitude, frame.attitude_sigma);
-  if (inertial_ != nullptr) inertial_->predict(next.interval);
+  predict(next);
 
-  const Observation seen = locate(next);
+  Observation seen = locate(next);
+  const std::optional<CloudView> cleaner =
+      restarted_ ? std::nullopt : self_.learn(*seen.view, seen.found, *map_, notes_);
+  found_carried_ = cleaner.has_value();
+  if (cleaner) {
+    frame.cloud = *cleaner;
+    cleanKeyframes();
+    seen = locate(next);
+  }
   view_ = seen.view;
   placed_ = !seen.found.refuted;
+  fitted_poorly_ = seen.found.score < kLostRelativeScore * usual_score_;
   if (seen.refutes_imu) inertial_ = nullptr;
   if (placed_) fuse(seen);
   extra_covariance_ = placed_ ? seen.found.extra_covariance : Matrix6d::Zero();
@@ -58,7 +81,11 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
 
   slam::Estimate result = present(next.interval, seen.found.result.status, seen.found.result.message);
   if (restarted_ && result.trusted) result.message = "the local map was lost, and starts again from this scan";
-  result.keyframe = offerToMap(seen);
+  // After a gap, a doubtful fit may be to a place that only looks alike. The next scans must not be drawn to that.
+  const bool is_worse = seen.found.score < kAmpleRelativeScore * usual_score_ || result.status == Status::Ambiguous;
+  const bool starts_anew = next.belief < 1 && placed_ && !result.trusted && is_worse;
+  if (starts_anew) forgetMap();
+  result.keyframe = starts_anew || offerToMap(seen);
   if (result.keyframe) {
     keyframe_.covariance = result.covariance;
     keyframe_.pose = pose_;
@@ -70,17 +97,68 @@ slam::Estimate Tracker::track(const slam::Frame& frame) {
   return result;
 }
 
-Interval Tracker::intervalTo(const slam::Frame& frame) const {
-  const SweepTimes times = SweepTimes::of(frame.time, frame.point_times, frame.cloud.size);
-  const double elapsed = frame.time - times_.stamp;
-  const double between_stamps = elapsed > 0 && std::isfinite(elapsed) ? elapsed : kAssumedPeriod;
-  return {std::max(between_stamps + times.middle - times_.middle, between_stamps / 2), times, frame.wheel_motion,
-          frame.angular_rate};
+void Tracker::forgetMap() {
+  if (!placed_) return;
+  map_.emplace(Keyframe{view_, pose_}, kind_);
+  spare_.reset();
 }
 
-void Tracker::rescaleFirstScan() {
+NextScan Tracker::nextScan(const slam::Frame& frame, const Interval& interval) const {
+  const Look look = [this](const slam::Frame& raw, const Sweep& sweep, const Pose& pose) {
+    return scans_.make(raw, sweep, attitudeAt(pose));
+  };
+  return {frame, interval, look, alternatives_, usual_score_};
+}
+
+Interval Tracker::intervalTo(const slam::Frame& frame) {
+  SweepTimes times = SweepTimes::of(frame.time, frame.point_times, frame.cloud.size);
+  const auto lasting = [&](double seconds) {
+    return Interval{seconds, times, frame.wheel_motion, frame.angular_rate, clock_.period()};
+  };
+  const auto witness = [&](double period, double stamped) -> std::optional<double> {
+    if (!map_ || first_sweep_) return std::nullopt;
+    return intervalByMotion(nextScan(frame, lasting(period)), lasting(stamped), *map_, *motion_);
+  };
+  const double middle = frame.time + times.middle;
+  const Clock::Tick tick = clock_.next(middle, frame.received, witness, notes_);
+  if (tick.time != middle) times.stamp = tick.time - times.middle;
+  if (tick.stepped) {
+    times_.stamp = tick.time - tick.seconds - times_.middle;
+    imu_.interrupt();
+  }
+  return lasting(tick.seconds);
+}
+
+void Tracker::adaptScale(const CloudView& cloud) {
+  if (blocked_ || !scans_.adaptScale(measureExtent(cloud))) return;
   const Keyframe first = map_->window().last();
   first.scan->rescale(options().voxel);
+  map_.emplace(first, kind_);
+}
+
+void Tracker::predict(NextScan& next) {
+  motion_->predict(next.interval);
+  if (next.frame.attitude) motion_->observeAttitude(*next.frame.attitude, next.frame.attitude_sigma);
+  if (inertial_ != nullptr) inertial_->predict(next.interval);
+  const bool after_gap = motion_->unobserved() > 2.5 * clock_.period();
+  if (after_gap) next.belief = beliefIn(filter().poseCovariance(), radius());
+}
+
+std::shared_ptr<LazyScan> Tracker::withoutCarried(LazyScan& scan) const {
+  const std::shared_ptr<LazyScan> whole = scan.lightCopy(scan.voxel());
+  const MaskedCloud cleaned = self_.withoutCarried(whole->cloud());
+  std::shared_ptr<LazyScan> copy = scan.lightCopy(scan.voxel());
+  copy->replaceCloud(cleaned.view());
+  copy->keep();
+  return copy;
+}
+
+/// What has just been found to travel with the sensor is in the last keyframes already.
+void Tracker::cleanKeyframes() {
+  for (const Keyframe& keyframe : map_->window().keyframes()) *keyframe.scan = *withoutCarried(*keyframe.scan);
+  // If it has held the sensor in place from the start, the cells are no good either.
+  if (map_->window().keyframes().size() > 1) return;
+  const Keyframe first = map_->window().last();
   map_.emplace(first, kind_);
 }
 
@@ -88,6 +166,12 @@ void Tracker::rescaleFirstScan() {
 void Tracker::chooseFilter(NextScan& next) {
   std::optional<FirstSweep> first = std::exchange(first_sweep_, std::nullopt);
   if (first) first->deskew(next, *motion_, *map_);
+  // An IMU's position drifts with the square of the time, and soon is worse than no motion at all.
+  constexpr double kLongestDeadReckoning = 10;  // Seconds.
+  if (motion_->unobserved() + next.interval.seconds > kLongestDeadReckoning) {
+    imu_.interrupt();
+    return;
+  }
   inertial_ = imu_.filterFor(times_, next.interval.times, *motion_);
   if (!first) return;
   if (inertial_ != nullptr) first->deskew(next, *inertial_, *motion_, *map_);
@@ -102,16 +186,29 @@ Observation Tracker::locate(const NextScan& next) {
   // With no scans before it to compare with, a doubtful fit to a small part of the scan is no fit.
   if (usual_score_ == 0 && !seen.found.result.trusted && seen.found.near_share < kLargeShare) seen.found.refuted = true;
 
+  if (!seen.found.result.trusted && isCloseUp(*seen.view)) seen.found.refuted = true;
+
   // If neither this scan nor the one before fits the map, but they fit each other, the sensor has left the map behind.
-  std::optional<LocalMap> spare = std::exchange(spare_, std::nullopt);
   restarted_ = false;
-  if (!seen.found.refuted || !spare) return seen;
-  Observation anew = observeOn(*spare);
-  if (anew.found.refuted) return seen;
+  blocked_ = false;
+  if (!seen.found.refuted || !spare_) return seen;
+  Observation anew = observeOn(*spare_);
+  blocked_ = !anew.found.refuted && isBlocked(anew);
+  if (anew.found.refuted || blocked_) return seen;
   restarted_ = true;
   anew.found.extra_covariance += filter().poseCovariance() + isotropic(1, 10 * radius());
-  map_ = std::move(spare);
+  map_ = std::move(spare_);
   return anew;
+}
+
+/// Whether a scan shows only what is far nearer than the scene was.
+bool Tracker::isCloseUp(const LazyScan& view) const { return 3 * rangeOf(view) < rangeOf(*map_->window().last().scan); }
+
+/// Something that fills the view from close by fits itself from scan to scan, wherever the robot goes. It is taken for
+/// the world only once the sensor has moved against it.
+bool Tracker::isBlocked(const Observation& on_spare) const {
+  const double shift = (on_spare.found.pose().translation() - spare_->window().last().pose.translation()).norm();
+  return isCloseUp(*on_spare.view) && shift < std::max(rangeOf(*on_spare.view) / 4, kReach * options().voxel);
 }
 
 void Tracker::fuse(const Observation& seen) {
@@ -133,8 +230,9 @@ bool Tracker::offerToMap(const Observation& seen) {
   const Estimate& found = seen.found;
   // Where the sweep is better known now than in deskewing, its points are best placed by their middle.
   const Keyframe placed{view_, filter().pose() * seen.middle.inverse()};
+  if (!blocked_) spare_.reset();
   if (found.refuted) {
-    if (view_->prepared()->status == Status::Ok) spare_.emplace(placed, kind_);
+    if (!blocked_ && view_->prepared()->status == Status::Ok) spare_.emplace(placed, kind_);
     return false;
   }
   if (map_->hasCells()) usual_score_ += (usual_score_ > 0 ? kNewestScoreWeight : 1) * (found.score - usual_score_);
@@ -180,8 +278,7 @@ std::optional<Attitude> Tracker::attitudeAt(const Pose& pose) const {
 /// Moves on to the scan that ends `interval`, and describes it.
 slam::Estimate Tracker::present(const Interval& interval, Status status, const std::string& message) {
   const Sweep sweep = inertial_ != nullptr ? inertial_->sweep(interval) : motion_->sweep(interval);
-  const double last_stamp = std::exchange(times_, interval.times).stamp;
-  if (!std::isfinite(times_.stamp)) times_.stamp = last_stamp;
+  times_ = interval.times;
   pose_ = inertial_ != nullptr ? inertial_->pose() * sweep.middle.inverse() : motion_->poseAtStamp(interval);
   step_covariance_ = filter().poseCovariance();
   Matrix6d step = step_covariance_ + extra_covariance_;

@@ -2,8 +2,10 @@
 
 #include <mcreg/slam/odometry.h>
 
+#include "slam/tracking/clock.h"
 #include "slam/tracking/first_sweep.h"
 #include "slam/tracking/scan_maker.h"
+#include "slam/tracking/self_filter.h"
 
 namespace mcreg::detail {
 
@@ -14,13 +16,19 @@ class Tracker {
   explicit Tracker(const slam::OdometryOptions& options);
 
   slam::Estimate add(const slam::Frame& frame);
+  /// Starts the local map again from the last scan, if that was placed: for a caller who knows that it is elsewhere.
+  void forgetMap();
   ImuSupervisor& imu() { return imu_; }
   const ImuSupervisor& imu() const { return imu_; }
+  const std::vector<std::string>& notes() const { return notes_.lines(); }
 
   /// The scan of the last call to add(). Unless it is kept, it needs that call's frame to be alive still.
   const std::shared_ptr<LazyScan>& view() const { return view_; }
   /// Whether its pose is more than a prediction.
   bool placed() const { return placed_; }
+  /// Whether that scan has shown something to travel with the sensor. The scans shortly before it still have that.
+  bool foundCarried() const { return found_carried_; }
+  std::shared_ptr<LazyScan> withoutCarried(LazyScan& scan) const;
   /// Whether the map was lost, and has started again from the scan before this one.
   bool restarted() const { return restarted_; }
   /// What an untrusted step adds to the filter's covariance. All later poses share that error.
@@ -37,6 +45,8 @@ class Tracker {
   double radius() const { return scans_.radius(); }
   /// The running mean of the recent scans' scores on the cells; 0 if there is none.
   double usualScore() const { return usual_score_; }
+  /// Whether the last scan fitted the local map much worse than those before it, trusted or not.
+  bool fittedPoorly() const { return fitted_poorly_; }
   /// Null before the first usable scan.
   const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
@@ -49,9 +59,14 @@ class Tracker {
 
  private:
   slam::Estimate begin(const slam::Frame& frame);
-  slam::Estimate track(const slam::Frame& frame);
-  Interval intervalTo(const slam::Frame& frame) const;
-  void rescaleFirstScan();
+  slam::Estimate track(slam::Frame& frame);
+  NextScan nextScan(const slam::Frame& frame, const Interval& interval) const;
+  Interval intervalTo(const slam::Frame& frame);
+  void adaptScale(const CloudView& cloud);
+  void predict(NextScan& next);
+  void cleanKeyframes();
+  bool isCloseUp(const LazyScan& view) const;
+  bool isBlocked(const Observation& on_spare) const;
   void chooseFilter(NextScan& next);
   Observation locate(const NextScan& next);
   void fuse(const Observation& seen);
@@ -60,6 +75,9 @@ class Tracker {
   Filter& filter();
   std::optional<Attitude> attitudeAt(const Pose& pose) const;
 
+  Notes notes_;
+  Clock clock_;
+  SelfFilter self_;
   ScanMaker scans_;
   MapKind kind_;
 
@@ -74,9 +92,12 @@ class Tracker {
 
   std::optional<LocalMap> map_;
   std::optional<LocalMap> spare_;  ///< Of the scan before this one, if that fitted nowhere.
+  bool blocked_ = false;           ///< That scan is of something close, and the sensor has not moved against it since.
   UncertainPose keyframe_;         ///< The last one, with all the drift since the start.
 
   std::shared_ptr<LazyScan> view_;
+  bool fitted_poorly_ = false;
+  bool found_carried_ = false;
   bool placed_ = false, restarted_ = false;
   Matrix6d step_covariance_ = Matrix6d::Zero(), extra_covariance_ = Matrix6d::Zero();
 };

@@ -108,5 +108,19 @@ TEST(Localizer, TrustsNothingInTheMapOfAnotherPlace) {
   EXPECT_THROW(slam::Localizer{ChannelCloud()}, std::invalid_argument);
 }
 
+TEST(Localizer, AfterTheRobotIsCarriedOffNoWrongPoseIsTrustedAndItIsFoundAgain) {
+  slam::Slam slam;
+  for (unsigned step = 0; step < 75; ++step) slam.add(frameOf(scanAt(2 * step, step), step));
+  slam.optimize();
+  slam::Localizer localizer(slam.map());
+  slam::Estimate estimate;
+  for (unsigned step = 0; step < 16; ++step) {
+    const double way = step + (step < 8 ? 10 : 85);
+    estimate = localizer.add(frameOf(scanAt(way, 100 + step), step));
+    EXPECT_TRUE(!estimate.trusted || isNear(estimate.pose, driven(way), 0.3, 1)) << step;
+  }
+  EXPECT_TRUE(estimate.trusted) << estimate.message;
+}
+
 }  // namespace
 }  // namespace mcreg::test

@@ -1,8 +1,9 @@
 """Scans, wheel odometry and the IMU from a bag. One pass finds the times, and a second streams the scans."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from .. import _core, _messages
 from .._arrays import Array, quaternion
-from .decoding import decode, stamp
+from .decoding import decode, frame_id, stamp
 from .frames import TRANSFORMS, Frames, matrix
 from .recording import Imu, Recording
 from .storage import Message, Storage, Topic
@@ -40,10 +41,10 @@ def _choose(given: str, counts: dict[str, int], what: str, flag: str) -> str:
 
 
 class _Scans:
-    """One topic's scans. Going back starts the bag again."""
+    """One topic's scans, without those of the frames `skipped`. Going back starts the bag again."""
 
-    def __init__(self, storage: Storage, topic: str) -> None:
-        self._storage, self._topic = storage, topic
+    def __init__(self, storage: Storage, topic: str, skipped: set[str]) -> None:
+        self._storage, self._topic, self._skipped = storage, topic, skipped
         self._stream: Iterator[Message] | None = None
         self._next = 0
 
@@ -52,6 +53,8 @@ class _Scans:
             self._stream = self._storage.messages(lambda topic: topic.name == self._topic and _has_scans(topic))
             self._next = 0
         for message in self._stream:
+            if frame_id(message) in self._skipped:
+                continue
             self._next += 1
             if self._next > index:
                 return decode(message)
@@ -123,28 +126,46 @@ def _imu(storage: Storage, given: str, sensor: Callable[[], str]) -> Imu:
     return Imu(topic, sorted(rows), _first_pose(storage, own_frames[topic], sensor()), notes)
 
 
+def _other_sensors(frames: list[str]) -> set[str]:
+    """If several sensors publish in turn on one topic, the frames of all but the one with the most scans."""
+    counts = Counter(frames)
+    changes = sum(a != b for a, b in pairwise(frames))
+    if changes < len(counts):  # Each name has one stretch of the recording, as when a driver was renamed.
+        return set()
+    return set(counts) - {counts.most_common(1)[0][0]}
+
+
 def load(path: Path, given: str, wheel_topic: str) -> Recording:
     storage = Storage(path)
-    clocks: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    clocks: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
 
     for message in storage.messages(_has_scans):
-        clocks[message.topic.name].append((stamp(message), message.received / 1e9))
+        clocks[message.topic.name].append((stamp(message), message.received / 1e9, frame_id(message)))
     if storage.damaged and not clocks:
         raise ValueError("it is cut short or broken before its first scan")
     topic = _choose(given, {name: len(times) for name, times in clocks.items()}, "scans", "--topic")
-    stamps, received = (list(times) for times in zip(*clocks[topic], strict=True))
+    skipped = _other_sensors([frame for _, _, frame in clocks[topic]])
+    kept = [scan for scan in clocks[topic] if scan[2] not in skipped]
+    stamps, received = [scan[0] for scan in kept], [scan[1] for scan in kept]
 
     notes = [
         f"{name} is cut short or broken: the {len(stamps)} scans that can be read are used"
         for name in sorted(storage.damaged)
     ]
+    if skipped:
+        notes.append(
+            f'several sensors publish on {topic}: the scans of "{kept[0][2]}" are used, '
+            + "and those of "
+            + ", ".join(f'"{frame}"' for frame in sorted(skipped))
+            + " are not"
+        )
     if len(stamps) > 1 and len(set(stamps)) == 1:
         stamps = received
         notes.append("the scans all have one stamp, so the times of their recording are used")
-    scans = _Scans(storage, topic)
+    scans = _Scans(storage, topic, skipped)
     wheels = _wheels(storage, wheel_topic, scans.message(0).header.frame_id, notes) if wheel_topic else []
 
     def imu(imu_topic: str) -> Imu:
-        return _imu(storage, imu_topic, lambda: _Scans(storage, topic).message(0).header.frame_id)
+        return _imu(storage, imu_topic, lambda: _Scans(storage, topic, skipped).message(0).header.frame_id)
 
-    return Recording(len(stamps), scans.read, stamps, wheels, notes, imu)
+    return Recording(len(stamps), scans.read, stamps, wheels, notes, imu, received)

@@ -39,3 +39,12 @@ def stamp(message: Message) -> float:
     big_endian = not message.topic.ros1 and message.data[1] == 0
     seconds, nanoseconds = struct.unpack_from(">II" if big_endian else "<II", message.data, 4)
     return float(seconds + nanoseconds / 1e9)
+
+
+def frame_id(message: Message) -> str:
+    """The header's, likewise: a length and the letters follow the stamp."""
+    if len(message.data) < 16:
+        return ""
+    big_endian = not message.topic.ros1 and message.data[1] == 0
+    (length,) = struct.unpack_from(">I" if big_endian else "<I", message.data, 12)
+    return bytes(message.data[16 : 16 + min(length, 256)]).rstrip(b"\0").decode(errors="replace").lstrip("/")

@@ -27,3 +27,4 @@ class Recording:
     wheels: list[list[float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     imu: Callable[[str], Imu] | None = None
+    received: list[float] = field(default_factory=list)

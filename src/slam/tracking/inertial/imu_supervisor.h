@@ -23,6 +23,9 @@ class ImuSupervisor {
   /// The filter at the scan `last`, if it can guide the scan `next`; else null. `motion` is at `last` too.
   InertialFilter* filterFor(const SweepTimes& last, const SweepTimes& next, const MotionFilter& motion);
 
+  /// Makes the filter start again from the motion model's state, because its time no longer is that of the last scan.
+  void interrupt() { guiding_ = false; }
+
   /// Whether the scan should be tried without the IMU too: the IMU has yet to prove itself, has done badly of late, or
   /// was at the end of its range.
   bool isInDoubt() const { return proven_ < kProbation || doubt_ > 0 || strained_; }
