@@ -42,7 +42,7 @@ class Localizer::State {
     // If neither odometry nor the map knows the scan, the sensor may have been carried off. What odometry has seen
     // before would then only mislead the search.
     if (!confirmed && (lost || tracker_.restarted())) {
-      if (lost) tracker_.forgetMap();
+      if (lost && pose_ && !may_be_elsewhere_) tracker_.forgetMap();
       recent_.clear();
       if (!std::exchange(may_be_elsewhere_, true) || tracker_.restarted()) searchSoon(0);
     }

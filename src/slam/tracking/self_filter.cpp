@@ -5,7 +5,6 @@
 namespace mcreg::detail {
 namespace {
 
-constexpr std::size_t kSampleSize = 2048;
 constexpr double kArmsLength = 0.5;  // Metres.
 
 std::vector<double> rangesOf(const std::vector<Eigen::Vector3d>& rays) {
@@ -18,30 +17,28 @@ std::vector<double> rangesOf(const std::vector<Eigen::Vector3d>& rays) {
 
 CloudView SelfFilter::take(const CloudView& cloud, Notes& notes) {
   cloud_ = cloud;
-  rays_ = sampleRays(cloud, kSampleSize);
+  constexpr std::size_t kSampleSize = 512;
+  const std::vector<Eigen::Vector3d> rays = sampleRays(cloud, kSampleSize);
   // A scan with few misses does not show their range, so a range that two scans have shown is kept.
-  const std::optional<Shell> misses = findMisses(rays_);
+  const std::optional<Shell> misses = findMisses(rays);
   if (misses && misses_ && misses_->holds((misses->inner + misses->outer) / 2)) {
     knows_misses_ = true;
     notes.add("beams that met nothing are written at the greatest range, and are left out");
   }
   if (misses || !knows_misses_) misses_ = misses;
   cover_range_ = 0;
-  const auto out_of_range = [&](const Eigen::Vector3d& ray) { return isOutOfRange(ray.norm()); };
-  rays_.erase(std::remove_if(rays_.begin(), rays_.end(), out_of_range), rays_.end());
-  findCover(cloud);
-  rays_.erase(std::remove_if(rays_.begin(), rays_.end(), out_of_range), rays_.end());
+  findCover(rangesOf(withinRange(rays)));
+  rays_.clear();
   return mask();
 }
 
 /// A cover is within arm's length, and far nearer than the scene was before.
-void SelfFilter::findCover(const CloudView& cloud) {
+void SelfFilter::findCover(std::vector<double> ranges) {
   covered_ = false;
-  std::vector<double> ranges = rangesOf(rays_);
   if (ranges.size() < kLeastPoints) return;
   double limit = std::min(kArmsLength * metre_, usual_range_ / 6);
   if (usual_range_ == 0) {
-    metre_ = unitsPerMetre(measureExtent(cloud), ground_);
+    metre_ = unitsPerMetre(measureExtent(cloud_), ground_);
     // With no scene to compare with, it must also be at about one range all over.
     const double outer = quantile(ranges, 0.9);
     const bool is_cap = outer < kArmsLength * metre_ / 3 && outer < 1.6 * quantile(ranges, 0.1);
@@ -58,6 +55,18 @@ void SelfFilter::findCover(const CloudView& cloud) {
 
 bool SelfFilter::isOutOfRange(double range) const {
   return range < std::max(min_range_, cover_range_) || (misses_ && misses_->holds(range));
+}
+
+std::vector<Eigen::Vector3d> SelfFilter::withinRange(std::vector<Eigen::Vector3d> rays) const {
+  const auto is_out = [this](const Eigen::Vector3d& ray) { return isOutOfRange(ray.norm()); };
+  rays.erase(std::remove_if(rays.begin(), rays.end(), is_out), rays.end());
+  return rays;
+}
+
+/// Fills rays_, which most scans do without.
+void SelfFilter::sample() {
+  constexpr std::size_t kSampleSize = 2048;
+  if (rays_.empty()) rays_ = withinRange(sampleRays(cloud_, kSampleSize));
 }
 
 CloudView SelfFilter::mask() {
@@ -123,18 +132,21 @@ std::vector<Eigen::Vector3d> SelfFilter::confirm(const std::vector<Eigen::Vector
 }
 
 std::optional<CloudView> SelfFilter::learn(LazyScan& view, const Estimate& found, LocalMap& map, Notes& notes) {
-  if (!reference_ || rays_.size() < kLeastPoints) return std::nullopt;
+  if (!reference_ || covered_) return std::nullopt;
   const double voxel = view.voxel();
   const auto way = [&](const Pose& from, const Pose& to) { return viewChange(from.inverse() * to, view.extent()); };
   const Pose pose = found.pose();
   const bool moved = way(reference_->pose, pose) > kReach * voxel;
   const double step = way(last_pose_, pose);
+  const bool may_be_held = !found.result.trusted || (!moved && step < voxel / 2);
+  if (!moved && !may_be_held) return std::nullopt;
   if (!isDue(usual_step_ > voxel / 2 ? step : usual_step_, moved, found.result.trusted)) return std::nullopt;
+  sample();
+  if (rays_.size() < kLeastPoints) return std::nullopt;
   since_test_ = 0;
   carried_.forgetVacant(rays_);
 
-  const std::optional<Pose> by_far_points =
-      moved && found.result.trusted ? std::nullopt : poseByFarPoints(view, pose, map);
+  const std::optional<Pose> by_far_points = may_be_held ? poseByFarPoints(view, pose, map) : std::nullopt;
   if (!by_far_points && (!moved || found.refuted)) return std::nullopt;
   const Eigen::Translation3d sensor(view.cloud().sensor);
   const Pose motion = sensor.inverse() * reference_->pose.inverse() * by_far_points.value_or(pose) * sensor;
@@ -158,8 +170,9 @@ void SelfFilter::finish(const std::optional<Pose>& pose, const LazyScan& view) {
   const auto wayFrom = [&](const Pose& from) { return viewChange(from.inverse() * *pose, view.extent()); };
   if (reference_) usual_step_ += (wayFrom(last_pose_) - usual_step_) / 4;
   last_pose_ = *pose;
-  if (!reference_ || ++reference_->age > kLongestAge || wayFrom(reference_->pose) > kReach * view.voxel())
-    reference_ = Reference{std::move(rays_), *pose};
+  if (reference_ && ++reference_->age <= kLongestAge && wayFrom(reference_->pose) <= kReach * view.voxel()) return;
+  sample();
+  reference_ = Reference{std::move(rays_), *pose};
 }
 
 }  // namespace mcreg::detail

@@ -35,7 +35,9 @@ class SelfFilter {
     int age = 0;
   };
 
-  void findCover(const CloudView& cloud);
+  void findCover(std::vector<double> ranges);
+  std::vector<Eigen::Vector3d> withinRange(std::vector<Eigen::Vector3d> rays) const;
+  void sample();
   bool isOutOfRange(double range) const;
   CloudView mask();
   bool isDue(double step, bool moved, bool trusted) const;
@@ -56,7 +58,7 @@ class SelfFilter {
   std::vector<Eigen::Vector3d> found_twice_;  ///< Those of them that the test before did too.
 
   CloudView cloud_;
-  std::vector<Eigen::Vector3d> rays_;  ///< A sample of it, within the limits of range.
+  std::vector<Eigen::Vector3d> rays_;  ///< A sample of it, within the limits of range, or none yet.
   MaskedCloud masked_;
 
   std::optional<Reference> reference_;

@@ -185,8 +185,9 @@ Observation Tracker::locate(const NextScan& next) {
   Observation seen = observeOn(*map_);
   // With no scans before it to compare with, a doubtful fit to a small part of the scan is no fit.
   if (usual_score_ == 0 && !seen.found.result.trusted && seen.found.near_share < kLargeShare) seen.found.refuted = true;
-
-  if (!seen.found.result.trusted && isCloseUp(*seen.view)) seen.found.refuted = true;
+  // Nor is a poor one of something close, which is small enough to fit anywhere.
+  if (!seen.found.result.trusted && seen.found.score < kAmpleRelativeScore * usual_score_ && isCloseUp(*seen.view))
+    seen.found.refuted = true;
 
   // If neither this scan nor the one before fits the map, but they fit each other, the sensor has left the map behind.
   restarted_ = false;
