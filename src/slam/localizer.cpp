@@ -42,7 +42,7 @@ class Localizer::State {
     // If neither odometry nor the map knows the scan, the sensor may have been carried off. What odometry has seen
     // before would then only mislead the search.
     if (!confirmed && (lost || tracker_.restarted())) {
-      if (lost && pose_ && !may_be_elsewhere_) tracker_.forgetMap();
+      if (lost && pose_) tracker_.forgetMap();
       recent_.clear();
       if (!std::exchange(may_be_elsewhere_, true) || tracker_.restarted()) searchSoon(0);
     }
@@ -92,7 +92,7 @@ class Localizer::State {
     const UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
     PosePrior prior = priorAt(expected);
     prior.belief = belief;
-    const detail::Estimate located = map->locate(*tracker_.view(), prior, tracker_.usualScore());
+    const detail::Estimate located = map->locate(*tracker_.view(), prior, usualScore());
     const Result& found = located.result;
     if (found.status != Status::Ok && found.status != Status::Degenerate) return false;
     UncertainPose measured{located.pose(), located.fit_covariance};
@@ -104,8 +104,13 @@ class Localizer::State {
     pose_ = compose({part_pose_, Matrix6d::Zero()}, measured);
     estimate.status = found.status;
     estimate.message = found.message;
-    return found.status == Status::Ok;
+    if (found.trusted && tracker_.usualScore() > 0)
+      relative_score_ += kNewestScoreWeight * (std::min(1.0, located.score / tracker_.usualScore()) - relative_score_);
+    return found.trusted;
   }
+
+  /// What a scan at the right place scores. On a map from another day or sensor, that is less than in odometry.
+  double usualScore() const { return relative_score_ * tracker_.usualScore(); }
 
   void searchSoon(int scans) {
     wait_ = scans;
@@ -145,9 +150,9 @@ class Localizer::State {
     const std::optional<Pose> pose =
         searchAnywhere(*place, *whole_, pose_ ? pose_->pose : Eigen::Translation3d(tracker_.origin()) * odometry_);
     LocalMap* map = pose ? mapAround(*pose) : nullptr;
-    const auto measured = map != nullptr
-                              ? locateRevisit(*map, view, part_pose_.inverse() * *pose, 0, tracker_.usualScore())
-                              : std::nullopt;
+    if (map == nullptr) return false;
+    const double belief = pose_ && may_be_elsewhere_ ? kLeastBelief : kRevisitBelief;
+    const auto measured = locateRevisit(*map, view, part_pose_.inverse() * *pose, 0, usualScore(), belief);
     if (!measured) return false;
     pose_ = compose({part_pose_, Matrix6d::Zero()}, *measured);
     estimate.status = Status::Ok;
@@ -191,6 +196,7 @@ class Localizer::State {
   Pose odometry_ = Pose::Identity();   ///< Of the last scan, by odometry.
   std::deque<Keyframe> recent_;        ///< Scans that the map has not confirmed.
   bool may_be_elsewhere_ = false;      ///< Odometry was lost since the map last confirmed a scan.
+  double relative_score_ = 1;          ///< Of the confirmed scans, on the map over in odometry; at most 1.
   int wait_ = 0, pause_ = 1;           ///< Scans until the next search, and from there to the one after.
 };
 

@@ -51,12 +51,10 @@ std::optional<Pose> searchAnywhere(LazyScan& source, LazyScan& target, const Pos
 }
 
 std::optional<UncertainPose> locateRevisit(LocalMap& map, LazyScan& view, const Pose& guess, double drift,
-                                           double usual_score) {
+                                           double usual_score, double belief) {
   const double sigma = drift / 2;
   PosePrior prior = priorAt({guess, isotropic(sigma / view.extent().radius / 2, sigma)});
-  // The guess comes from a search or from a long way of odometry, and places look alike. So the fit must be
-  // clearly better than what tracking would accept.
-  prior.belief = 1 / kMapPreference;
+  prior.belief = belief;
   const Estimate found = map.locate(view, prior, usual_score);
   return found.result.trusted ? std::optional(UncertainPose{found.pose(), found.fit_covariance}) : std::nullopt;
 }
