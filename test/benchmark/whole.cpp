@@ -161,7 +161,7 @@ void runSlam(State& state, Method method, int scans, const std::function<Channel
   for (int i = 0; state.KeepRunning(); ++i) {
     const ChannelCloud cloud = scan_at(i);
     const auto began = std::chrono::steady_clock::now();
-    doubted += slam.add({cloud, 2 + 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
+    doubted += slam.add({cloud, 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
     const double taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     state.SetIterationTime(taken);
     seconds += taken;
@@ -204,7 +204,7 @@ void odometryForLong(State& state) {
         state.range(0) == 0 ? std::vector<slam::ImuSample>() : sim::Imu().record(path, 2 + 0.1 * i, 2.099 + 0.1 * i, i);
     const auto began = std::chrono::steady_clock::now();
     for (const slam::ImuSample& sample : samples) odometry.addImu(sample);
-    doubted += odometry.add({cloud, 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
+    doubted += odometry.add({cloud, 2 + 0.1 * i, {}, {}, {}}).trusted ? 0 : 1;
     const double taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     state.SetIterationTime(taken);
     seconds += taken;
