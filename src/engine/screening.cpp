@@ -7,7 +7,7 @@
 namespace mcreg::detail {
 namespace {
 
-/// The root mean square distance of the points from the plane that fits them best. In a 2-D scan, from the line.
+/// The median distance of the points from the plane that fits them best. In a 2-D scan, from the line.
 double thicknessOf(const std::vector<Eigen::Vector3d>& points, bool flat) {
   const auto count = static_cast<double>(points.size());
   Eigen::Vector3d mean = Eigen::Vector3d::Zero();
@@ -15,7 +15,10 @@ double thicknessOf(const std::vector<Eigen::Vector3d>& points, bool flat) {
   Matrix6d scatter = Matrix6d::Zero();
   for (const Eigen::Vector3d& point : points)
     scatter.topLeftCorner<3, 3>() += (point - mean) * (point - mean).transpose() / count;
-  return std::sqrt(std::max(0.0, eigenpairs(scatter, 3).values[flat ? 1 : 0]));
+  const Eigen::Vector3d normal = eigenpairs(scatter, 3).vectors.col(flat ? 1 : 0).head<3>();
+  std::vector<double> distances(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) distances[i] = std::abs(normal.dot(points[i] - mean));
+  return median(distances);
 }
 
 }  // namespace

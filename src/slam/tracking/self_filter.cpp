@@ -19,9 +19,11 @@ CloudView SelfFilter::take(const CloudView& cloud, Notes& notes) {
   cloud_ = cloud;
   constexpr std::size_t kSampleSize = 512;
   const std::vector<Eigen::Vector3d> rays = sampleRays(cloud, kSampleSize);
-  // A scan with few misses does not show their range, so a range that two scans have shown is kept.
+  // A scan with few misses does not show their range, so a range that several scans in a row have shown is kept.
+  constexpr int kAmpleRepeats = 4;
   const std::optional<Shell> misses = findMisses(rays);
-  if (misses && misses_ && misses_->holds((misses->inner + misses->outer) / 2)) {
+  repeats_ = misses && misses_ && misses_->holds((misses->inner + misses->outer) / 2) ? repeats_ + 1 : 0;
+  if (repeats_ == kAmpleRepeats) {
     knows_misses_ = true;
     notes.add("beams that met nothing are written at the greatest range, and are left out");
   }

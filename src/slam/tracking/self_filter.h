@@ -52,6 +52,7 @@ class SelfFilter {
   double cover_range_ = 0;  ///< What is nearer is taken for a cover; 0 if the present scan has none.
   bool covered_ = false;
   std::optional<Shell> misses_;
+  int repeats_ = 0;  ///< Scans in a row that have shown the misses at the range of the scan before.
   bool knows_misses_ = false;
   CarriedSpace carried_;
   std::vector<Eigen::Vector3d> found_once_;   ///< Points that the last test took for carried.
