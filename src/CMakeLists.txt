@@ -16,7 +16,7 @@ if(MCREG_HIGHWAY)
 endif()
 configure_file(${PROJECT_SOURCE_DIR}/cmake/version.h.in ${PROJECT_BINARY_DIR}/include/mcreg/version.h)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp kernels/*.cpp segmentation/*.cpp
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cpp channels/*.cpp kernels/*.cpp segmentation/*.cpp
      methods/*.cpp engine/*.cpp)
 mcreg_add_library(core ${sources})
 foreach(source ${sources}) # Highway includes a kernel's file again for each instruction set, so it stays on its own.

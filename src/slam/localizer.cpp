@@ -15,6 +15,7 @@ using namespace detail;  // NOLINT(google-build-using-namespace)
 class Localizer::State {
  public:
   State(const CloudView& map, const OdometryOptions& options) : tracker_(options), extent_(measureExtent(map)) {
+    require(options.map_voxel == 0, "a run in a map from before makes no map, so it takes no voxel for one");
     require(extent_.sampled >= kLeastPoints, "the map has next to no valid points");
     map_ = ChannelCloud(0, channelNames(map), extent_.center);
     map_.table() = centredOn(map, extent_.center).table();
@@ -63,13 +64,13 @@ class Localizer::State {
     }
     estimate.trusted = confirmed;
     if (!pose_) return tracker_.toUser(estimate);
-    const UncertainPose to_user{Pose(Eigen::Translation3d(-tracker_.origin())), Matrix6d::Zero()},
-        user = compose(*pose_, to_user);
+    const UncertainPose to_user{tracker_.userFrame().inverse(), Matrix6d::Zero()};
+    const UncertainPose user = compose(*pose_, to_user);
     if (!start) start = (pose_->pose * odometry.inverse() * to_user.pose).matrix();
     const Estimate by_odometry = tracker_.toUser(estimate);
     estimate.pose = user.pose.matrix();
     estimate.covariance = user.covariance;
-    const Matrix6d turn = axesChange(pose_->pose.linear() * odometry.linear().transpose());
+    const Matrix6d turn = axesChange(user.pose.linear() * Pose(by_odometry.pose).linear().transpose());
     estimate.velocity = by_odometry.velocity;
     estimate.step_covariance = turn * by_odometry.step_covariance * turn.transpose();
     return estimate;
@@ -148,7 +149,7 @@ class Localizer::State {
     if (!whole_ || whole_->voxel() != view.voxel())
       whole_.emplace(withExactChannels(map_, place->options().channels.names), nullptr, extent_, place->options());
     const std::optional<Pose> pose =
-        searchAnywhere(*place, *whole_, pose_ ? pose_->pose : Eigen::Translation3d(tracker_.origin()) * odometry_);
+        searchAnywhere(*place, *whole_, pose_ ? pose_->pose : tracker_.userFrame() * odometry_);
     LocalMap* map = pose ? mapAround(*pose) : nullptr;
     if (map == nullptr) return false;
     const double belief = pose_ && may_be_elsewhere_ ? kLeastBelief : kRevisitBelief;
@@ -210,7 +211,7 @@ Estimate Localizer::add(const Frame& frame) { return state_->add(frame); }
 void Localizer::addImu(const ImuSample& sample) { state_->tracker().imu().add(sample); }
 
 ImuReport Localizer::imu() const {
-  ImuReport report = state_->tracker().imu().report();
+  ImuReport report = state_->tracker().toUser(state_->tracker().imu().report());
   if (const auto first = start()) report.gravity = first->topLeftCorner<3, 3>() * report.gravity;
   return report;
 }

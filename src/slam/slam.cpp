@@ -1,12 +1,11 @@
 #include <mcreg/core/require.h>
-#include <mcreg/segmentation/ground_model.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 
 #include <utility>
 
-#include "slam/maps/laser_map.h"
-#include "slam/maps/terrain.h"
+#include "slam/maps/dense_map.h"
+#include "slam/maps/drivability_mapper.h"
 #include "slam/places/keyframe_rule.h"
 #include "slam/places/loop_closer.h"
 
@@ -17,11 +16,12 @@ using namespace detail;  // NOLINT(google-build-using-namespace)
 class Slam::Mapper {
  public:
   explicit Mapper(const SlamOptions& options)
-      : drivability_(options.drivability),
-        tracker_(options.odometry),
+      : tracker_(options.odometry),
         graph_(algorithmOf(tracker_.options()).traits().planar),
         rule_(options, graph_, tracker_),
-        closer_(graph_, tracker_, options.neighbors) {
+        closer_(graph_, tracker_, options.neighbors),
+        drivability_(options, graph_, tracker_),
+        dense_(options.odometry) {
     requireBetween(options.neighbors, 0, 100, "the number of neighbouring keyframes");
   }
 
@@ -34,6 +34,7 @@ class Slam::Mapper {
   GraphSummary optimize() {
     const GraphSummary summary = graph_.optimize();
     rule_.graphMoved();
+    updateGraphOfBase();
     return summary;
   }
 
@@ -45,16 +46,11 @@ class Slam::Mapper {
     return all;
   }
 
-  const PoseGraph& graph() const { return graph_.graph(); }
+  const PoseGraph& graph() const { return tracker_.mount() ? graph_of_base_ : graph_.graph(); }
   void addImu(const ImuSample& sample) { tracker_.imu().add(sample); }
   std::vector<std::string> notes() const { return tracker_.notes(); }
 
-  /// The IMU knows gravity in the frame of odometry, which has drifted against the graph's.
-  ImuReport imu() const {
-    ImuReport report = tracker_.imu().report();
-    if (graph_.size() > 0) report.gravity = pose().linear() * last_odometry_.linear().transpose() * report.gravity;
-    return report;
-  }
+  ImuReport imu() const { return tracker_.toUser(imuInGraph()); }
 
   ChannelCloud map() const {
     if (graph_.size() == 0) return {};
@@ -63,17 +59,33 @@ class Slam::Mapper {
     return tracker_.toUser(map.cloud());
   }
 
+  ChannelCloud denseMap() { return dense_.whole(anchors()); }
+  void denseMap(const MapVisitor& visit) { dense_.build(anchors(), visit); }
+
   DrivabilityMap drivability() const {
-    if (drivability_ && tracker_.mapKind().planar) return occupancy();
-    std::vector<PlacedTerrain> parts;
-    for (std::size_t i = 0; i < terrains_.size(); ++i) {
-      if (terrains_[i]) parts.push_back({&*terrains_[i], graph_.pose(i)});
-    }
-    const bool levelled = tracker_.imu().levelled() != nullptr;
-    return mapDrivability(parts, levelled ? std::optional<Eigen::Vector3d>(-imu().gravity.normalized()) : std::nullopt);
+    if (tracker_.imu().levelled() == nullptr) return drivability_.map(std::nullopt);
+    return drivability_.map(-imuInGraph().gravity.normalized());
   }
 
  private:
+  /// The IMU knows gravity in the frame of odometry, which has drifted against the graph's.
+  ImuReport imuInGraph() const {
+    ImuReport report = tracker_.imu().report();
+    if (graph_.size() > 0) report.gravity = pose().linear() * last_odometry_.linear().transpose() * report.gravity;
+    return report;
+  }
+
+  /// The keyframes' poses in the user's world.
+  std::vector<Pose> anchors() const {
+    std::vector<Pose> all;
+    for (std::size_t i = 0; i < graph_.size(); ++i) all.push_back(tracker_.userFrame() * graph_.pose(i));
+    return all;
+  }
+
+  void updateGraphOfBase() {
+    if (tracker_.mount()) graph_of_base_ = graph_.graphOfBase(*tracker_.mount());
+  }
+
   /// Moves odometry's estimate into the graph, which grows if the scan makes a keyframe.
   Estimate place(Estimate estimate) {
     const Pose odometry(estimate.pose);
@@ -94,6 +106,8 @@ class Slam::Mapper {
     last_odometry_ = odometry;
     placements_.emplace_back(anchor_, offset_.pose);
     if (graph_.size() == 0) return estimate;
+    dense_.add(tracker_.takeWholeScans(), anchor_, offset_.pose * odometry.inverse());
+    if (graph().edges.size() != graph_.graph().edges.size() || estimate.keyframe) updateGraphOfBase();
     estimate.pose = pose().matrix();
     const Matrix6d turn = axesChange(pose().linear() * odometry.linear().transpose());
     estimate.covariance = turn * estimate.covariance * turn.transpose();
@@ -155,9 +169,7 @@ class Slam::Mapper {
     LazyScan& view = *tracker_.view();
     const std::size_t vertex = graph_.addVertex(static_cast<int>(placements_.size()), view,
                                                 first ? Pose::Identity() : pose(), distance_travelled_ + way());
-    terrains_.push_back(drivability_ && !tracker_.mapKind().planar
-                            ? surveyTerrain(view.cloud(), extent(), tracker_.options().ground, tracker_.attitude())
-                            : std::nullopt);
+    drivability_.addKeyframe();
     if (first) first_ = tracker_.view();
     if (!first) graph_.addEdge(anchor_, vertex, offset_, false);
     anchorAt(vertex, {}, odometry);
@@ -186,21 +198,14 @@ class Slam::Mapper {
     return median(voxels);
   }
 
-  DrivabilityMap occupancy() const {
-    constexpr double kResolution = 0.05;  // Metres, as ROS's mappers have it.
-    std::vector<LaserScan> scans;
-    for (std::size_t i = 0; i < graph_.size(); ++i)
-      scans.push_back({&graph_.view(i).points(), graph_.view(i).cloud().sensor,
-                       Eigen::Translation3d(tracker_.origin()) * graph_.pose(i)});
-    return mapOccupancy(scans, kResolution * unitsPerMetre(graph_.view(0).extent(), tracker_.options().ground));
-  }
-
-  bool drivability_, doubted_ = false;
+  bool doubted_ = false;
   Tracker tracker_;
   KeyframeGraph graph_;
   KeyframeRule rule_;
   LoopCloser closer_;
-  std::vector<std::optional<Terrain>> terrains_;
+  DrivabilityMapper drivability_;
+  DenseMap dense_;
+  PoseGraph graph_of_base_;          ///< Only with a mount.
   std::shared_ptr<LazyScan> first_;  ///< Until the second scan has told how to deskew it.
 
   double distance_travelled_ = 0;  ///< The way to the anchor.
@@ -227,6 +232,8 @@ GraphSummary Slam::optimize() { return mapper_->optimize(); }
 std::vector<Eigen::Matrix4d> Slam::collectPoses() const { return mapper_->poses(); }
 const PoseGraph& Slam::graph() const { return mapper_->graph(); }
 ChannelCloud Slam::map() const { return mapper_->map(); }
+ChannelCloud Slam::denseMap() const { return mapper_->denseMap(); }
+void Slam::denseMap(const MapVisitor& visit) const { mapper_->denseMap(visit); }
 DrivabilityMap Slam::drivability() const { return mapper_->drivability(); }
 
 }  // namespace mcreg::slam

@@ -1,18 +1,13 @@
 #pragma once
 
+#include <mcreg/channels/picture.h>
 #include <mcreg/core/channel_cloud.h>
+#include <mcreg/core/pose.h>
 #include <mcreg/io/file.h>
 
-namespace mcreg::io {
+#include <optional>
 
-/// A picture, row by row from the top left.
-struct Image {
-  int width = 0;                       ///< In pixels.
-  int height = 0;                      ///< In pixels.
-  int channels = 1;                    ///< 1 for grey or depth, 3 for colour.
-  int bits = 8;                        ///< For each sample: 8 or 16.
-  std::vector<std::uint16_t> samples;  ///< `width * height * channels` of them.
-};
+namespace mcreg::io {
 
 /// Reads PNG or JPEG. Throws FileError.
 Image readImage(const std::filesystem::path& path);
@@ -32,7 +27,17 @@ struct Camera {
 ChannelCloud depthToCloud(const Image& depth, const Image* color, const Camera& camera, double max_depth = 0);
 
 /// The scan with red, green and blue from a picture; `projection` takes its points to pixels. Points that the picture
-/// does not show get NaN, not black.
+/// does not show get NaN, not black. Unlike colorPoints(), it does not ask whether a point is hidden.
 ChannelCloud colorScan(const CloudView& scan, const Image& picture, const Eigen::Matrix<double, 3, 4>& projection);
+
+/// The scan with red, green and blue from any number of cameras, whose exposures are evened out. A point that no camera
+/// saw, or that nearer points hide from it, gets NaN. The positions stay as they are.
+///
+/// `velocity` is the sensor's, as in slam::Estimate. It carries each point from its own time, in `point_times` or else
+/// at the scan's stamp, to each picture's. Odometry does this by itself for slam::Frame::pictures. Throws
+/// std::invalid_argument on a picture or a lens that makes no sense.
+ChannelCloud colorPoints(const CloudView& scan, const std::vector<Picture>& pictures,
+                         const std::optional<Column>& point_times = std::nullopt,
+                         const Vector6d& velocity = Vector6d::Zero());
 
 }  // namespace mcreg::io

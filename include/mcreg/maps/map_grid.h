@@ -16,6 +16,7 @@ class MapGrid {
 
   void add(const CloudView& cloud, const Pose& pose);
 
+  std::size_t size() const { return grid_.size(); }
   ChannelCloud cloud() const { return grid_.means(names_, origin_); }
 
  private:

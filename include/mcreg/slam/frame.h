@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/channels/picture.h>
 #include <mcreg/core/cloud_view.h>
 #include <mcreg/core/result.h>
 #include <mcreg/methods/options.h>
@@ -21,6 +22,9 @@ struct Frame {
   std::optional<Eigen::Vector3d> angular_rate{};
   /// When the scan arrived, in seconds on another clock, such as a recorder's. It helps to repair faulty stamps.
   std::optional<double> received{};
+  /// They give the points their colour, as io::colorPoints() does, by the motion that is tracked. The first scan sets
+  /// the channels, so it needs pictures, or colour channels that may be all NaN.
+  std::vector<io::Picture> pictures{};
 };
 
 /// Where the sensor was for one scan.

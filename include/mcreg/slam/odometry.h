@@ -4,6 +4,7 @@
 #include <mcreg/slam/frame.h>
 #include <mcreg/slam/imu.h>
 
+#include <functional>
 #include <memory>
 
 namespace mcreg::slam {
@@ -14,7 +15,16 @@ struct OdometryOptions {
   int map_size = 6;      ///< Keyframes in the local map, whose life is in proportion; 0 aligns to the scan before.
   /// The IMU's pose in the sensor's frame. If it is not given, it is estimated once the sensor has turned enough.
   std::optional<Eigen::Matrix<double, 4, 4, Eigen::DontAlign>> imu_pose{};
+  /// The sensor's pose in the robot's base frame. With it, estimates, maps and graphs are those of the base, and the
+  /// world is where the base was at the first scan. Frames stay in the sensor's terms.
+  std::optional<Eigen::Matrix<double, 4, 4, Eigen::DontAlign>> mount{};
+  double map_voxel = 0;  ///< The voxel of denseMap(), which needs it; it does not affect tracking.
+  /// Where a dense map keeps the scans of a long run, in a file without a name. Empty for the temporary folder.
+  std::string scratch_folder{};
 };
+
+/// Takes a map one part at a time. The parts have the same channels, and do not overlap.
+using MapVisitor = std::function<void(const ChannelCloud&)>;
 
 /// A pose for each scan, from the scans before it. Time and memory for a scan do not grow.
 class Odometry {
@@ -41,11 +51,18 @@ class Odometry {
   /// The keyframes of the local map in the world's frame, with their channels.
   ChannelCloud localMap() const;
 
-  /// The last keyframe in its sensor's frame, deskewed and downsampled: what to add to a PointMap.
+  /// The last keyframe in the frame whose poses add() gives, deskewed and downsampled: what to add to a PointMap.
   const ChannelCloud& lastKeyframe() const;
 
   /// The edge of that cloud's voxels, which follows the scans' size; 0 before the first usable scan.
   double mapVoxel() const;
+
+  /// All trusted scans so far, deskewed, with a point for each `map_voxel`, and without what has moved. Throws
+  /// std::logic_error if that option is 0, and std::runtime_error if the scans did not fit in the memory or on the
+  /// disk.
+  ChannelCloud denseMap() const;
+  /// The same in parts, so that it need not fit in the memory.
+  void denseMap(const MapVisitor& visit) const;
 
  private:
   class State;

@@ -15,7 +15,8 @@ struct SlamOptions {
   double map_uncertainty = 0.3;           ///< ε_n: the share of a scan's cells that must be new for a keyframe.
   double registration_uncertainty = 0.5;  ///< ε_o: the most that its misfit to the known cells may be.
   int neighbors = 3;        ///< A new keyframe is tried on this many earlier visits; 0 closes no loop by it.
-  bool drivability = true;  ///< Segment each keyframe's ground. Switch it off unless z is roughly up.
+  bool drivability = true;  ///< Find the ground. A LiDAR needs its z roughly up, or an IMU, or a `mount`.
+  double grid_cell = 0;     ///< Of the drivability map; 0 for 0.25 m with a LiDAR, and else 0.05 m.
 };
 
 /// Odometry, keyframes, loop closures and maps. Memory grows with the keyframes, which grow with the area mapped.
@@ -51,6 +52,10 @@ class Slam {
   const PoseGraph& graph() const;
   /// The keyframes' points in the world's frame, with their channels.
   ChannelCloud map() const;
+  /// As Odometry::denseMap(), with the scans at their poses().
+  ChannelCloud denseMap() const;
+  /// The same in parts.
+  void denseMap(const MapVisitor& visit) const;
   /// Where a vehicle can go; for a 2-D laser, its occupancy grid. Throws std::length_error for a grid of more than 2³⁰
   /// cells.
   DrivabilityMap drivability() const;

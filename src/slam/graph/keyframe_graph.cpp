@@ -39,6 +39,26 @@ void KeyframeGraph::addEdge(std::size_t from, std::size_t to, const UncertainPos
   vertices_[to].links.push_back({drift, from});
 }
 
+/// Each pose X becomes M X M⁻¹, and so does an edge's discrepancy. Its translation t and its turn θ then become
+/// R t + m × R θ and R θ. g2o's error has half of θ, or in a planar graph all of it.
+slam::PoseGraph KeyframeGraph::graphOfBase(const Pose& mount) const {
+  slam::PoseGraph moved = graph_;
+  if (size() == 0) return moved;
+  const Pose to_base = projected(mount * frame(0));
+  const Pose to_sensor = to_base.inverse();
+  Matrix6d back = axesChange(to_sensor.linear());  // From the new error to the old.
+  back.topRightCorner<3, 3>() = (graph_.planar ? 1 : 2) * skew<double>(to_sensor.translation()) * to_sensor.linear();
+  for (slam::PoseGraph::Vertex& vertex : moved.vertices) {
+    vertex.pose = (to_base * Pose(vertex.pose) * to_sensor).matrix();
+    vertex.up = to_base.linear() * vertex.up;
+  }
+  for (slam::PoseGraph::Edge& edge : moved.edges) {
+    edge.measurement = (to_base * Pose(edge.measurement) * to_sensor).matrix();
+    edge.information = back.transpose() * edge.information * back;
+  }
+  return moved;
+}
+
 bool KeyframeGraph::areJoined(std::size_t a, std::size_t b) const {
   const std::vector<Neighbor>& links = vertices_[a].links;
   return std::any_of(links.begin(), links.end(), [&](const Neighbor& link) { return link.index == b; });

@@ -17,6 +17,8 @@ class KeyframeGraph {
   explicit KeyframeGraph(bool planar) { graph_.planar = planar; }
 
   const slam::PoseGraph& graph() const { return graph_; }
+  /// The same graph for the frame in which the sensor has the pose `mount`.
+  slam::PoseGraph graphOfBase(const Pose& mount) const;
   std::size_t size() const { return vertices_.size(); }
   LazyScan& view(std::size_t i) const { return *vertices_[i].view; }
   /// Takes the graph's frame of a keyframe into its sensor's.

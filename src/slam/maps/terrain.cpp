@@ -101,25 +101,11 @@ class Canvas {
 
 }  // namespace
 
-std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent, const GroundOptions& options,
-                                     const std::optional<Attitude>& attitude) {
-  const GroundModel model(scan, extent, options, attitude);
-  if (!model.found()) return std::nullopt;
+Terrain terrainOf(const Pose& frame, double cell, std::size_t size, const LabelledPoints& read) {
   Terrain terrain;
-  terrain.frame = model.frame();
-  terrain.cell = kCell * model.unit();
-  const auto reach = static_cast<float>(kFarthestVote * model.unit());
-  // The label stands in for z, so that each cell has up to three layers. An echo from under the road is left out.
-  const VoxelGrid layers =
-      fillGrid({terrain.cell, terrain.cell, 1}, 0, scan.size, [&](std::size_t first, std::size_t count, Rows block) {
-        model.readHeights(first, count, block);
-        for (std::size_t i = 0; i < count; ++i) {
-          const GroundLabel label = model.label(block[2][i]);
-          const bool echo = label == GroundLabel::Obstacle && block[2][i] < 0;
-          if (echo || !(square(block[0][i]) + square(block[1][i]) < square(reach))) block[0][i] = kNaN;
-          block[2][i] = static_cast<float>(label);
-        }
-      });
+  terrain.frame = frame;
+  terrain.cell = cell;
+  const VoxelGrid layers = fillGrid({cell, cell, 1}, 0, size, read);  // Each cell has up to three, one for each label.
   std::vector<Eigen::Vector2f>* lists[] = {&terrain.ground, &terrain.obstacles, &terrain.overhangs};
   for (std::size_t i = 0; i < layers.size(); ++i) {
     lists[static_cast<int>(layers.key(i).coordinates[2])]->emplace_back(layers.meanPosition(i).head<2>().cast<float>());
@@ -128,19 +114,41 @@ std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent
   return terrain;
 }
 
-slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts, const std::optional<Eigen::Vector3d>& up) {
+std::optional<Terrain> surveyTerrain(const CloudView& scan, const Extent& extent, const GroundOptions& options,
+                                     const std::optional<Attitude>& attitude, double cell) {
+  const GroundModel model(scan, extent, options, attitude);
+  if (!model.found()) return std::nullopt;
+  const auto reach = static_cast<float>(kFarthestVote * model.unit());
+  const auto read = [&](std::size_t first, std::size_t count, Rows block) {
+    model.readHeights(first, count, block);
+    for (std::size_t i = 0; i < count; ++i) {
+      const GroundLabel label = model.label(block[2][i]);
+      const bool echo = label == GroundLabel::Obstacle && block[2][i] < 0;  // From under the road.
+      if (echo || !(square(block[0][i]) + square(block[1][i]) < square(reach))) block[0][i] = kNaN;
+      block[2][i] = static_cast<float>(label);
+    }
+  };
+  return terrainOf(model.frame(), cell > 0 ? cell : kCell * model.unit(), scan.size, read);
+}
+
+slam::DrivabilityMap mapDrivability(const std::vector<PlacedTerrain>& parts, const std::optional<Eigen::Vector3d>& up,
+                                    const std::optional<Pose>& base) {
   if (parts.empty()) return {};
   Pose from_world = (parts[0].pose * parts[0].terrain->frame).inverse();
   if (up) from_world = Pose(levelling(attitudeOf(from_world.linear() * *up))) * from_world;
+  if (base) from_world = planarPart(*base * from_world.inverse()) * from_world;
   std::vector<Eigen::Isometry2d> poses;
   Eigen::AlignedBox2d bounds;
-  for (const PlacedTerrain& part : parts) {
-    const Pose pose = from_world * part.pose * part.terrain->frame;
+  for (const auto& [terrain, sensor] : parts) {
+    const Pose pose = from_world * sensor * terrain->frame;
     poses.push_back(Eigen::Translation2d(pose.translation().head<2>()) * Eigen::Rotation2Dd(yawOf(pose.linear())));
-    const Eigen::Vector2d reach = Eigen::Vector2d::Constant((kFarthestVote / kCell + 2) * part.terrain->cell);
-    bounds.extend(poses.back().translation() - reach).extend(poses.back().translation() + reach);
+    bounds.extend(poses.back().translation());
+    for (const auto* points : {&terrain->ground, &terrain->obstacles, &terrain->overhangs}) {
+      for (const Eigen::Vector2f& p : *points) bounds.extend(poses.back() * p.cast<double>());
+    }
   }
-  Canvas canvas(bounds, parts[0].terrain->cell);
+  const double cell = parts[0].terrain->cell;
+  Canvas canvas({bounds.min().array() - 2 * cell, bounds.max().array() + 2 * cell}, cell);
   for (std::size_t k = 0; k < parts.size(); ++k) canvas.paint(*parts[k].terrain, poses[k]);
   return canvas.finish();
 }

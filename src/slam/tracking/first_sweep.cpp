@@ -19,6 +19,7 @@ FirstSweep::FirstSweep(const slam::Frame& frame, const Interval& interval, Sweep
                        const MapKind& kind)
     : cloud_(0, channelNames(frame.cloud), origin),
       sensor_(frame.cloud.sensor),
+      pictures_(frame.pictures),
       interval_(interval),
       used_(std::move(used)),
       kind_(kind) {
@@ -26,12 +27,17 @@ FirstSweep::FirstSweep(const slam::Frame& frame, const Interval& interval, Sweep
   if (frame.point_times) times_ = timesOf(*frame.point_times, frame.cloud.size);
 }
 
-template <typename FilterType>
-void FirstSweep::settle(const NextScan& second, FilterType& filter, LocalMap& map) {
+slam::Frame FirstSweep::frame() const {
   slam::Frame first;
   first.cloud = cloud_;
   first.cloud.sensor = sensor_;
-  first.point_times = Column::of(times_.data());
+  if (!times_.empty()) first.point_times = Column::of(times_.data());
+  first.pictures = pictures_;
+  return first;
+}
+
+template <typename FilterType>
+void FirstSweep::settle(const NextScan& second, FilterType& filter, LocalMap& map) {
   const std::shared_ptr<LazyScan> keyframe = map.window().last().scan;
   // Returns whether that has changed the first scan.
   const auto startFrom = [&](const FilterType& later) {
@@ -39,7 +45,7 @@ void FirstSweep::settle(const NextScan& second, FilterType& filter, LocalMap& ma
     const Sweep sweep = filter.sweep(interval_);
     if (skewBetween(used_, sweep, keyframe->extent()) < keyframe->voxel() / 100) return false;
     used_ = sweep;
-    *keyframe = *second.look(first, sweep, Pose::Identity());
+    *keyframe = *look(second);
     map = LocalMap({keyframe, Pose::Identity()}, kind_);
     return true;
   };

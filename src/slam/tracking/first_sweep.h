@@ -17,13 +17,18 @@ class FirstSweep {
   /// The same again by the IMU, unless it turns otherwise than the scans did.
   void deskew(const NextScan& second, InertialFilter& inertial, MotionFilter& motion, LocalMap& map);
 
+  /// The first scan as it is now known to have moved.
+  std::shared_ptr<LazyScan> look(const NextScan& second) const { return second.look(frame(), used_, Pose::Identity()); }
+
  private:
+  slam::Frame frame() const;
   template <typename FilterType>
   void settle(const NextScan& second, FilterType& filter, LocalMap& map);
 
   ChannelCloud cloud_;
   Eigen::Vector3d sensor_;
   std::vector<float> times_;
+  std::vector<io::Picture> pictures_;
   Interval interval_;
   Sweep used_;  ///< By which the scan in the map is deskewed.
   MapKind kind_;

@@ -26,15 +26,17 @@ Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predi
     for (std::size_t k = 0; k < scan.alternatives.size(); ++k) prior.alternatives[k] = scan.alternatives[k] * to_stamp;
     Observation seen{scan.look(scan.frame, sweep, prior.pose), sweep.middle, {}};
     seen.found = map.locate(*seen.view, prior, scan.usual_score);
-    if (!(sweep.times.last > sweep.times.first) || seen.found.result.overlap == 0) return round == 0 ? seen : best;
+    if (!sweep.times.dependsOnMotion() || seen.found.result.overlap == 0) return round == 0 ? seen : best;
 
     filter = predicted;
     if (!seen.found.refuted) filter.observePose(seen.measured());
     if constexpr (!kHasImu) {
-      const bool far_off = seen.found.refuted || seen.found.score < kLostRelativeScore * scan.usual_score;
-      const UncertainVelocity expected{filter.sweep(scan.interval).velocity, filter.velocity().variance};
-      seen.velocity = map.velocityOf(*seen.view, seen.found.pose(), sweep, expected, far_off);
-      filter.observeVelocity(*seen.velocity);
+      if (sweep.times.last > sweep.times.first) {
+        const bool far_off = seen.found.refuted || seen.found.score < kLostRelativeScore * scan.usual_score;
+        const UncertainVelocity expected{filter.sweep(scan.interval).velocity, filter.velocity().variance};
+        seen.velocity = map.velocityOf(*seen.view, seen.found.pose(), sweep, expected, far_off);
+        filter.observeVelocity(*seen.velocity);
+      }
     }
     const Sweep used = std::exchange(sweep, filter.sweep(scan.interval));
     const bool settled = skewBetween(used, sweep, seen.view->extent()) < 0.1 * seen.view->voxel();
@@ -47,7 +49,13 @@ Observation iterate(const NextScan& scan, LocalMap& map, const FilterType& predi
 }  // namespace
 
 double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent) {
-  return viewChange(a.poses.back().inverse() * a.middle * b.middle.inverse() * b.poses.back(), extent);
+  const auto between = [&](const Pose& by_a, const Pose& by_b) {
+    return viewChange(by_a.inverse() * a.middle * b.middle.inverse() * by_b, extent);
+  };
+  double skew = between(a.poses.back(), b.poses.back());
+  for (std::size_t k = 0; k < std::min(a.at_pictures.size(), b.at_pictures.size()); ++k)
+    skew = std::max(skew, between(a.at_pictures[k], b.at_pictures[k]));
+  return skew;
 }
 
 UncertainPose Observation::measured() const {

@@ -32,7 +32,7 @@ struct Observation {
   UncertainPose measured() const;
 };
 
-/// How far apart two accounts of one sweep put its points, if they agree at its middle.
+/// How far apart two accounts of one sweep put its points or its cameras, if they agree at its middle.
 double skewBetween(const Sweep& a, const Sweep& b, const Extent& extent);
 
 /// The iterated update. It deskews by a filter's prediction, minimizes the map's cost together with that prediction,

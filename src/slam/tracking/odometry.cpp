@@ -1,14 +1,16 @@
 #include <mcreg/slam/odometry.h>
 
+#include "slam/maps/dense_map.h"
 #include "slam/tracking/tracker.h"
 
 namespace mcreg::slam {
 
 class Odometry::State {
  public:
-  explicit State(const OdometryOptions& options) : tracker(options) {}
+  explicit State(const OdometryOptions& options) : tracker(options), dense(options) {}
 
   detail::Tracker tracker;
+  detail::DenseMap dense;
   ChannelCloud keyframe;  ///< The last, in the user's coordinates.
   double voxel = 0;
 };
@@ -21,6 +23,7 @@ Odometry& Odometry::operator=(Odometry&&) noexcept = default;
 Estimate Odometry::add(const Frame& frame) {
   detail::Tracker& tracker = state_->tracker;
   Estimate estimate = tracker.toUser(tracker.add(frame));
+  state_->dense.add(tracker.takeWholeScans(), 0, detail::Pose::Identity());
   if (estimate.keyframe) {
     state_->keyframe = tracker.toUser(tracker.view()->points());
     state_->voxel = tracker.view()->voxel() / 2;
@@ -29,7 +32,7 @@ Estimate Odometry::add(const Frame& frame) {
 }
 
 void Odometry::addImu(const ImuSample& sample) { state_->tracker.imu().add(sample); }
-ImuReport Odometry::imu() const { return state_->tracker.imu().report(); }
+ImuReport Odometry::imu() const { return state_->tracker.toUser(state_->tracker.imu().report()); }
 std::vector<std::string> Odometry::notes() const { return state_->tracker.notes(); }
 
 ChannelCloud Odometry::localMap() const {
@@ -40,5 +43,8 @@ ChannelCloud Odometry::localMap() const {
 
 const ChannelCloud& Odometry::lastKeyframe() const { return state_->keyframe; }
 double Odometry::mapVoxel() const { return state_->voxel; }
+
+ChannelCloud Odometry::denseMap() const { return state_->dense.whole({state_->tracker.userFrame()}); }
+void Odometry::denseMap(const MapVisitor& visit) const { state_->dense.build({state_->tracker.userFrame()}, visit); }
 
 }  // namespace mcreg::slam

@@ -1,5 +1,8 @@
 #include "slam/tracking/scan_maker.h"
 
+#include <mcreg/channels/color.h>
+#include <mcreg/core/require.h>
+
 namespace mcreg::detail {
 namespace {
 
@@ -10,6 +13,12 @@ Eigen::Vector3d originOf(const CloudView& cloud, const Extent& extent) {
 }
 
 }  // namespace
+
+ScanMaker::ScanMaker(const slam::OdometryOptions& options) : given_(options.registration), options_(given_) {
+  if (!options.mount) return;
+  require(isRigid(*options.mount), "the sensor's mount must be a rigid motion");
+  mount_ = rigidPose(*options.mount);
+}
 
 void ScanMaker::start(const CloudView& cloud, const Extent& extent) {
   options_ = given_;
@@ -36,16 +45,24 @@ bool ScanMaker::adaptScale(const Extent& extent) {
 }
 
 std::shared_ptr<LazyScan> ScanMaker::make(const slam::Frame& frame, const Sweep& sweep,
-                                          const std::optional<Attitude>& attitude) const {
+                                          const std::optional<Attitude>& attitude,
+                                          const ExpectedColors& expected) const {
   CloudView cloud = withExactChannels(frame.cloud, channels_);
   std::shared_ptr<ChannelCloud> copy;
   SweepColumns columns;
-  if (frame.point_times || !origin_.isZero(0)) {
+  const bool takes_color = !frame.pictures.empty() && findColor(channels_) < channels_.size();
+  if (frame.point_times || takes_color || !origin_.isZero(0)) {
     copy = std::make_shared<ChannelCloud>(centredOn(cloud, origin_));
     if (frame.point_times) {
       columns.times = timesOf(*frame.point_times, cloud.size);
       if (!options_.channels.names.empty()) columns.beams = beamsOf(*copy);
       deskew(*copy, columns.times, sweep);
+    }
+    if (takes_color) {
+      std::vector<Pose> cameras;
+      for (std::size_t k = 0; k < frame.pictures.size(); ++k)
+        cameras.push_back(sweep.at_pictures[k] * Eigen::Translation3d(-origin_) * rigidPose(frame.pictures[k].pose));
+      colorFromPictures(*copy, sweep.middle * (frame.cloud.sensor - origin_), frame.pictures, cameras, expected);
     }
     cloud = copy->view();
     cloud.sensor = frame.cloud.sensor - origin_;
@@ -57,17 +74,27 @@ std::shared_ptr<LazyScan> ScanMaker::make(const slam::Frame& frame, const Sweep&
 }
 
 slam::Estimate ScanMaker::toUser(slam::Estimate estimate) const {
-  const Matrix6d shift = pivotShift(-(Pose(estimate.pose).linear() * origin_));
+  const Eigen::Vector3d user_origin = userFrame().inverse().translation();
+  const Matrix6d to_user = axesChange(userFrame().linear());
+  const Matrix6d change = to_user * pivotShift(Pose(estimate.pose).linear() * user_origin);
   estimate.pose = toUser(Pose(estimate.pose)).matrix();
-  estimate.covariance = shift * estimate.covariance * shift.transpose();
-  estimate.step_covariance = shift * estimate.step_covariance * shift.transpose();
-  estimate.velocity = pivotShift(-origin_) * estimate.velocity;
+  estimate.covariance = change * estimate.covariance * change.transpose();
+  estimate.step_covariance = change * estimate.step_covariance * change.transpose();
+  estimate.velocity = to_user * pivotShift(user_origin) * estimate.velocity;
   return estimate;
 }
 
+slam::ImuReport ScanMaker::toUser(slam::ImuReport report) const {
+  report.gravity = userFrame().linear() * report.gravity;
+  return report;
+}
+
 ChannelCloud ScanMaker::toUser(const ChannelCloud& cloud) const {
-  ChannelCloud moved(0, cloud.channelNames(), cloud.origin() + origin_);
+  ChannelCloud moved(0, cloud.channelNames(), userFrame() * cloud.origin());
   moved.table() = cloud.table();
+  if (!mount_) return moved;
+  const Eigen::Matrix3f turn = mount_->linear().cast<float>();
+  for (std::size_t i = 0; i < cloud.size(); ++i) moved.table().setVector(0, i, turn * cloud.table().vector(0, i));
   return moved;
 }
 

@@ -8,36 +8,24 @@
 
 namespace mcreg::detail {
 
-Pose motionOver(const Vector6d& velocity, double seconds) {
-  const Eigen::Vector3d turn = seconds * velocity.head<3>();
-  const Eigen::Vector3d shift = seconds * velocity.tail<3>();
-  const double angle = turn.norm();
-  const double a = angle < 1e-4 ? 0.5 : (1 - std::cos(angle)) / (angle * angle);
-  const double b = angle < 1e-4 ? 1.0 / 6 : (angle - std::sin(angle)) / (angle * angle * angle);
-  return Eigen::Translation3d(shift + a * turn.cross(shift) + b * turn.cross(turn.cross(shift))) *
-         Pose(rotationFromVector(turn));
-}
-
-Vector6d twistOf(const Pose& motion) {
-  const Eigen::Vector3d turn = rotationVector(motion.linear());
-  const Eigen::Vector3d chord = motion.translation();
-  const double half = turn.norm() / 2;
-  const double c = half < 1e-4 ? 1.0 / 12 : (1 - half / std::tan(half)) / (4 * half * half);
-  // The chord of a turn points halfway through it; the velocity points along its start.
-  return (Vector6d() << turn, chord - turn.cross(chord) / 2 + c * turn.cross(turn.cross(chord))).finished();
-}
-
-SweepTimes SweepTimes::of(double stamp, const std::optional<Column>& point_times, std::size_t size) {
+SweepTimes SweepTimes::of(const slam::Frame& frame) {
+  SweepTimes times{frame.time};
+  for (const io::Picture& picture : frame.pictures) times.pictures.push_back(picture.time);
   std::vector<double> sample;
-  for (const std::uint32_t i : evenSample(point_times ? size : 0, 512)) {
-    if (const double time = valueAt(*point_times, i); std::isfinite(time)) sample.push_back(time);
+  for (const std::uint32_t i : evenSample(frame.point_times ? frame.cloud.size : 0, 512)) {
+    if (const double time = valueAt(*frame.point_times, i); std::isfinite(time)) sample.push_back(time);
   }
-  if (sample.empty()) return {stamp};
+  if (sample.empty()) return times;
   const double middle = std::accumulate(sample.begin(), sample.end(), 0.0) / static_cast<double>(sample.size());
   // A few stray times must not stretch the sweep. The points beyond its ends follow the motion at those ends.
-  const double first = quantile(sample, 0.01);
-  const double last = quantile(sample, 0.99);
-  return {stamp, first, std::clamp(middle, first, last), last};
+  times.first = quantile(sample, 0.01);
+  times.last = quantile(sample, 0.99);
+  times.middle = std::clamp(middle, times.first, times.last);
+  return times;
+}
+
+bool SweepTimes::dependsOnMotion() const {
+  return last > first || std::any_of(pictures.begin(), pictures.end(), [&](double time) { return time != middle; });
 }
 
 std::vector<double> SweepTimes::knots() const {
@@ -50,15 +38,8 @@ std::vector<double> SweepTimes::knots() const {
 Sweep Sweep::atVelocity(const SweepTimes& times, const Vector6d& velocity) {
   Sweep sweep{times, {}, motionOver(velocity, times.middle), velocity};
   for (const double time : times.knots()) sweep.poses.push_back(motionOver(velocity, time));
+  for (const double time : times.pictures) sweep.at_pictures.push_back(motionOver(velocity, time));
   return sweep;
-}
-
-ChannelCloud centredOn(const CloudView& cloud, const Eigen::Vector3d& sensor) {
-  ChannelCloud copy(cloud.size, channelNames(cloud));
-  forEachChunk(cloud.size, kBlockSize, [&](Chunk chunk) {
-    readPoints(cloud, chunk.first, chunk.count, sensor, copy.table().rows().fromColumn(chunk.first));
-  });
-  return copy;
 }
 
 std::vector<float> timesOf(const Column& point_times, std::size_t size) {

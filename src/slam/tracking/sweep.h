@@ -2,16 +2,14 @@
 
 #include <mcreg/core/channel_cloud.h>
 #include <mcreg/core/pose.h>
+#include <mcreg/slam/frame.h>
 
 #include <optional>
 
+#include "core/centred_copy.h"
+#include "core/twist.h"
+
 namespace mcreg::detail {
-
-/// Where the sensor gets to in `seconds` at a constant `velocity` (ω, v) in its own frame: the exponential of SE(3).
-Pose motionOver(const Vector6d& velocity, double seconds);
-
-/// The velocity that makes `motion` in one second: the logarithm of SE(3).
-Vector6d twistOf(const Pose& motion);
 
 /// A velocity in the sensor's frame, with the variance of each part.
 struct UncertainVelocity {
@@ -25,8 +23,12 @@ struct SweepTimes {
   double first = 0;
   double middle = 0;  ///< The mean of the points' times: the instant whose pose a wrong velocity disturbs least.
   double last = 0;
+  std::vector<double> pictures{};  ///< When each of the frame's was taken.
 
-  static SweepTimes of(double stamp, const std::optional<Column>& point_times, std::size_t size);
+  static SweepTimes of(const slam::Frame& frame);
+
+  /// Whether the sensor's velocity changes what is made of the scan.
+  bool dependsOnMotion() const;
 
   /// Evenly spaced from the first to the last.
   std::vector<double> knots() const;
@@ -38,12 +40,10 @@ struct Sweep {
   std::vector<Pose> poses;               ///< At times.knots().
   Pose middle = Pose::Identity();        ///< At times.middle.
   Vector6d velocity = Vector6d::Zero();  ///< At the stamp.
+  std::vector<Pose> at_pictures{};       ///< At times.pictures.
 
   static Sweep atVelocity(const SweepTimes& times, const Vector6d& velocity);
 };
-
-/// A copy of the cloud, with its positions measured from `sensor`.
-ChannelCloud centredOn(const CloudView& cloud, const Eigen::Vector3d& sensor);
 
 /// A copy of the points' times. One that is no number is 0.
 std::vector<float> timesOf(const Column& point_times, std::size_t size);

@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "channels/lens_model.h"
 #include "engine/proposers/effort.h"
 #include "engine/verdict/advice.h"
 
@@ -15,6 +16,7 @@ void validate(const slam::Frame& frame) {
   if (frame.attitude) detail::validate(*frame.attitude);
   requirePositive(frame.attitude_sigma, "the attitude's standard deviation");
   require(!frame.angular_rate || frame.angular_rate->allFinite(), "the angular rate must be finite");
+  for (const io::Picture& picture : frame.pictures) detail::validate(picture);
   Options wheels;
   wheels.prior = frame.wheel_motion;
   detail::validate(wheels);
@@ -29,11 +31,13 @@ double rangeOf(const LazyScan& view) {
 
 Tracker::Tracker(const slam::OdometryOptions& options)
     : self_(options.registration),
-      scans_(options.registration),
+      scans_(options),
       kind_{static_cast<std::size_t>(options.map_size)},
+      keeps_whole_scans_(options.map_voxel > 0),
       imu_(options) {
   detail::validate(options.registration);
   requireBetween(options.map_size, 0, 1000, "the local map's size");
+  requireNonNegative(options.map_voxel, "the map's voxel");
   require(!options.registration.prior, "odometry makes its own prior; give wheel odometry with each frame");
 }
 
@@ -44,7 +48,9 @@ slam::Estimate Tracker::add(const slam::Frame& frame) {
   withThreads(options().threads, [&] {
     slam::Frame cleaned = frame;
     if (!cleaned.cloud.sensor.allFinite()) cleaned.cloud.sensor.setZero();  // A frame is in its sensor's coordinates.
+    if (!cleaned.pictures.empty()) cleaned.cloud = withColorChannels(cleaned.cloud);
     cleaned.cloud = self_.take(cleaned.cloud, notes_);
+    cleaned.point_times = beam_order_.timesOf(cleaned);
     found = map_ ? track(cleaned) : begin(cleaned);
     self_.finish(placed_ && !restarted_ ? std::optional(pose_) : std::nullopt, *view_);
   });
@@ -80,6 +86,7 @@ slam::Estimate Tracker::track(slam::Frame& frame) {
   alternatives_ = {motion_->pose() * before.inverse() * motion_->pose(), motion_->pose()};
 
   slam::Estimate result = present(next.interval, seen.found.result.status, seen.found.result.message);
+  learnFrom(frame, seen);
   if (restarted_ && result.trusted) result.message = "the local map was lost, and starts again from this scan";
   // After a gap, a doubtful fit may be to a place that only looks alike. The next scans must not be drawn to that.
   const bool is_worse = seen.found.score < kAmpleRelativeScore * usual_score_ || result.status == Status::Ambiguous;
@@ -105,13 +112,13 @@ void Tracker::forgetMap() {
 
 NextScan Tracker::nextScan(const slam::Frame& frame, const Interval& interval) const {
   const Look look = [this](const slam::Frame& raw, const Sweep& sweep, const Pose& pose) {
-    return scans_.make(raw, sweep, attitudeAt(pose));
+    return scans_.make(raw, sweep, attitudeAt(pose), colors_.seenFrom(pose));
   };
   return {frame, interval, look, alternatives_, usual_score_};
 }
 
 Interval Tracker::intervalTo(const slam::Frame& frame) {
-  SweepTimes times = SweepTimes::of(frame.time, frame.point_times, frame.cloud.size);
+  SweepTimes times = SweepTimes::of(frame);
   const auto lasting = [&](double seconds) {
     return Interval{seconds, times, frame.wheel_motion, frame.angular_rate, clock_.period()};
   };
@@ -176,6 +183,7 @@ void Tracker::chooseFilter(NextScan& next) {
   if (!first) return;
   if (inertial_ != nullptr) first->deskew(next, *inertial_, *motion_, *map_);
   next.alternatives.assign(2, motion_->pose());
+  if (keeps_whole_scans_) whole_.first = whole(*first->look(next), Pose::Identity());
 }
 
 Observation Tracker::locate(const NextScan& next) {
@@ -226,6 +234,24 @@ void Tracker::fuse(const Observation& seen) {
   motion_->observePose({inertial_->pose(), inertial_->poseCovariance()});
 }
 
+/// Takes what needs all the points of the scan, before the local map thins them.
+void Tracker::learnFrom(const slam::Frame& frame, const Observation& seen) {
+  const bool trusted = placed_ && seen.found.result.trusted;
+  const bool is_centred = origin().isZero(0);
+  beam_order_.learn(frame, times_, trusted && is_centred && !restarted_ ? std::optional(filter().pose()) : std::nullopt,
+                    *view_, kind_, notes_);
+  const Pose pose = filter().pose() * seen.middle.inverse();
+  if (placed_ && !frame.pictures.empty()) colors_.add(*view_, pose);
+  if (trusted) whole_.present = whole(*view_, pose);
+}
+
+std::optional<WholeScan> Tracker::whole(const LazyScan& view, const Pose& pose) const {
+  if (!keeps_whole_scans_) return std::nullopt;
+  const CloudView& cloud = view.cloud();
+  return WholeScan{
+      centredOn(cloud, Eigen::Vector3d::Zero()), cloud.sensor, view.extent(), view.voxel(), times_.stamp, pose};
+}
+
 /// Returns whether the scan became a keyframe.
 bool Tracker::offerToMap(const Observation& seen) {
   const Estimate& found = seen.found;
@@ -258,9 +284,12 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
   first.pose.setIdentity();
   if (!placed_) return first;
 
+  whole_.present = whole(*view_, Pose::Identity());
+  if (!frame.pictures.empty()) colors_.add(*view_, Pose::Identity());
   kind_ = MapKind::of(*view_, kind_.size);
   map_.emplace(Keyframe{view_, Pose::Identity()}, kind_);
-  if (frame.point_times) first_sweep_.emplace(frame, interval, motion_->sweep(interval), origin(), kind_);
+  if (frame.point_times || interval.times.dependsOnMotion())
+    first_sweep_.emplace(frame, interval, motion_->sweep(interval), origin(), kind_);
   first.keyframe = true;
   return first;
 }
@@ -273,7 +302,10 @@ Filter& Tracker::filter() {
 std::optional<Attitude> Tracker::attitudeAt(const Pose& pose) const {
   std::optional<Eigen::Vector3d> up = motion_ ? motion_->up() : std::nullopt;
   if (const InertialFilter* imu = imu_.levelled(); !up && imu != nullptr) up = -imu->gravity().normalized();
-  return up ? std::optional(attitudeOf(pose.linear().transpose() * *up)) : std::nullopt;
+  if (up) return attitudeOf(pose.linear().transpose() * *up);
+  // The ground levels a scan better than the mount does, but it is only found near the sensor's own horizon.
+  const bool is_steep = mount() && mount()->linear()(2, 2) < std::cos(kSteepestGround / 2);
+  return is_steep ? std::optional(attitudeOf(mount()->linear().row(2))) : std::nullopt;
 }
 
 /// Moves on to the scan that ends `interval`, and describes it.

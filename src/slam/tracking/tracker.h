@@ -2,15 +2,18 @@
 
 #include <mcreg/slam/odometry.h>
 
+#include "slam/tracking/beam_order.h"
 #include "slam/tracking/clock.h"
+#include "slam/tracking/color_memory.h"
 #include "slam/tracking/first_sweep.h"
 #include "slam/tracking/scan_maker.h"
 #include "slam/tracking/self_filter.h"
+#include "slam/tracking/whole_scan.h"
 
 namespace mcreg::detail {
 
 /// The front end of odometry and SLAM: predicts, deskews, aligns, fuses, and keeps the local map.
-/// All that it returns is measured from origin(), as ScanMaker explains.
+/// All that it returns is in the coordinates of tracking, as ScanMaker explains.
 class Tracker {
  public:
   explicit Tracker(const slam::OdometryOptions& options);
@@ -24,6 +27,8 @@ class Tracker {
 
   /// The scan of the last call to add(). Unless it is kept, it needs that call's frame to be alive still.
   const std::shared_ptr<LazyScan>& view() const { return view_; }
+  /// That scan with all its points. They are kept only if the options ask for a dense map.
+  WholeScans takeWholeScans() { return std::exchange(whole_, {}); }
   /// Whether its pose is more than a prediction.
   bool placed() const { return placed_; }
   /// Whether that scan has shown something to travel with the sensor. The scans shortly before it still have that.
@@ -35,7 +40,7 @@ class Tracker {
   const Matrix6d& extraCovariance() const { return extra_covariance_; }
   /// The covariance of its pose, given that of the last keyframe before it.
   const Matrix6d& stepCovariance() const { return step_covariance_; }
-  /// Its tilt against gravity; unknown unless an IMU has spoken.
+  /// Its tilt against gravity; unknown unless an IMU has spoken, or the sensor is mounted at a steep angle.
   std::optional<Attitude> attitude() const { return attitudeAt(pose_); }
 
   /// With the voxel and the channels filled in.
@@ -51,7 +56,9 @@ class Tracker {
   const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
   const Eigen::Vector3d& origin() const { return scans_.origin(); }
-  /// A pose, an estimate or a cloud.
+  const std::optional<Pose>& mount() const { return scans_.mount(); }
+  Pose userFrame() const { return scans_.userFrame(); }
+  /// A pose, an estimate, a cloud or the IMU's report.
   template <typename T>
   T toUser(const T& value) const {
     return scans_.toUser(value);
@@ -70,6 +77,8 @@ class Tracker {
   void chooseFilter(NextScan& next);
   Observation locate(const NextScan& next);
   void fuse(const Observation& seen);
+  void learnFrom(const slam::Frame& frame, const Observation& seen);
+  std::optional<WholeScan> whole(const LazyScan& view, const Pose& pose) const;
   bool offerToMap(const Observation& seen);
   slam::Estimate present(const Interval& interval, Status status, const std::string& message);
   Filter& filter();
@@ -80,6 +89,10 @@ class Tracker {
   SelfFilter self_;
   ScanMaker scans_;
   MapKind kind_;
+  BeamOrder beam_order_;
+  ColorMemory colors_;
+  bool keeps_whole_scans_;
+  WholeScans whole_;
 
   std::optional<MotionFilter> motion_;  ///< It follows every scan, so that it can take over from the IMU at any time.
   ImuSupervisor imu_;

@@ -114,6 +114,8 @@ Sweep InertialFilter::sweep(const Interval& interval) const {
     body = advanced(body, stamp + time);
     sweep.poses.push_back(from_world * body.pose * sensor_);
   }
+  for (const double time : times.pictures)
+    sweep.at_pictures.push_back(from_world * advanced(body_, stamp + time).pose * sensor_);
   return sweep;
 }
 
