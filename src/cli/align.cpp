@@ -51,7 +51,7 @@ ExitCode runAlign(const Words& words) {
   std::vector<io::Output> outputs;
   if (report_path) {
     Report report = pairReport(arguments, pair, result, method);
-    report.addChart("Cost at each iteration (it jumps where the scale changes)", {{nameOf(method), result.costs}});
+    report.addChart(costChart(nameOf(method), result.costs));
     outputs.push_back(report.encode(*report_path));
   }
   const Words notes = pair.notes(result, method);

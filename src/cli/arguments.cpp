@@ -107,7 +107,10 @@ Arguments::Arguments(const Usage& usage, const Words& words) : command_line_("mc
     if (option.position_key >= 0) {
       operands_.push_back(option.value.at(0));
     } else {
-      values_[option.string_key] = option.value.empty() ? "" : option.value[0];
+      const std::string value = option.value.empty() ? "" : option.value[0];
+      Words& values = values_[option.string_key];
+      values.erase(std::remove(values.begin(), values.end(), value), values.end());
+      values.push_back(value);
     }
   }
   if (has("help")) {
@@ -124,7 +127,7 @@ Arguments::Arguments(const Usage& usage, const Words& words) : command_line_("mc
 
 const std::string& Arguments::text(const std::string& flag) const {
   if (!has(flag)) throw std::invalid_argument("--" + flag + " is needed; see --help");
-  return values_.at(flag);
+  return values_.at(flag).back();
 }
 
 std::vector<double> Arguments::numbers(const std::string& flag, std::size_t least, std::size_t most) const {

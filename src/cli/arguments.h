@@ -48,7 +48,10 @@ class Arguments {
   const std::string& operand(std::size_t index) const { return operands_.at(index); }
   const Words& operands() const { return operands_; }
   bool has(const std::string& flag) const { return values_.count(flag) > 0; }
+  /// The last, if it is given more than once.
   const std::string& text(const std::string& flag) const;
+  /// Each that is given, once.
+  Words texts(const std::string& flag) const { return has(flag) ? values_.at(flag) : Words(); }
 
   /// Above 0.
   double length(const std::string& flag, double otherwise) const;
@@ -69,7 +72,7 @@ class Arguments {
 
  private:
   Words operands_;
-  std::map<std::string, std::string> values_;
+  std::map<std::string, Words> values_;
   Words file_flags_;
   std::string command_line_;
 };

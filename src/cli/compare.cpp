@@ -62,9 +62,9 @@ ExitCode runCompare(const Words& words) {
   if (report_path) {
     Report report = pairReport(arguments, pair, best, best_method);
     report.addTable("Every method", table, true);
-    report.addChart(std::string("Distance at each iteration from ") +
-                        (pair.reference() ? "the reference" : "the method's own answer"),
-                    convergence);
+    const std::string goal = pair.reference() ? "the reference" : "the method's own answer";
+    report.addChart(
+        {"Distance at each iteration from " + goal, "Iteration", "Distance (the files' unit)", convergence});
     io::writeFiles({report.encode(*report_path)});
   }
 

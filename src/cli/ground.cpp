@@ -45,7 +45,7 @@ io::CloudFile coloredByLabel(CloudView scan, const Ground& ground) {
 void draw(const CloudView& scan, const Ground& ground, Report& report) {
   const Points all = positionsOf(scan);
   Points points;
-  Coloring coloring{"label", {}, "ground blue, obstacles red, overhangs green"};
+  Coloring coloring{"label", {}, "Label: ground (blue), obstacle (red) or overhang (green)"};
   for (const std::uint32_t i : detail::evenSample(scan.size, 200000)) {
     if (ground.labels[i] == GroundLabel::Invalid) continue;
     points.push_back(all[i]);

@@ -8,6 +8,7 @@
 #include "cli/commands.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"
+#include "cli/topics.h"
 #include "io/clouds/formats.h"
 
 namespace mcreg::cli {
@@ -51,10 +52,15 @@ void printJson(const CloudView& view, std::size_t scans) {
             << '\n';
 }
 
+/// With the IMU that a run would take.
+TextRows topicFacts(const std::optional<io::Recording>& recording) {
+  return TopicUse(recording, recording && recording->imu ? recording->imu("").name : "").facts();
+}
+
 void describeFolder(const Arguments& arguments) {
   io::SequenceOptions options;
   options.columns = coordinateColumns(arguments);
-  options.topics.scans = topicOf(arguments);
+  options.topics = topicsOf(arguments);
   const io::Sequence sequence(arguments.operand(0), options);
   const io::Sequence::Loaded first = sequence.read(0);
   for (const std::string& note : arguments.has("json") ? sequence.notes() : Words()) printMessage(note);
@@ -63,6 +69,8 @@ void describeFolder(const Arguments& arguments) {
                                  significant(sequence.time(sequence.size() - 1) - sequence.time(0), 4) + " s"},
                    {"First", sequence.name(0) + ", with " + std::to_string(first.frame.cloud.size) + " points"},
                    {"Channels", describeChannels(detail::channelNames(first.frame.cloud))}};
+  for (const Words& row : topicFacts(sequence.recording())) rows.push_back(row);
+  for (const std::string& note : first.notes) rows.push_back({"Note", note});
   for (const std::string& note : sequence.notes()) rows.push_back({"Note", note});
   printRows(rows);
 }
@@ -81,8 +89,7 @@ ExitCode runInfo(const Words& words) {
     describeFolder(arguments);
     return kTrusted;
   }
-  const std::optional<io::Recording> recording =
-      io::detail::openRecording(arguments.operand(0), {topicOf(arguments), {}});
+  const std::optional<io::Recording> recording = io::detail::openRecording(arguments.operand(0), topicsOf(arguments));
   const io::CloudFile file =
       recording ? recording->read(0) : io::detail::readAnyCloud(arguments.operand(0), coordinateColumns(arguments));
   const std::size_t scans = recording ? recording->size : 1;
@@ -133,6 +140,7 @@ ExitCode runInfo(const Words& words) {
   rows.push_back({"Channels", describeChannels(used) +
                                   (idle.empty() ? "" : " (constant or mere noise: " + describeChannels(idle) + ")")});
   if (file.pointTimes()) rows.push_back({"Times", "one for each point: odometry and SLAM would deskew it"});
+  for (const Words& row : topicFacts(recording)) rows.push_back(row);
   for (const std::string& note : file.notes) rows.push_back({"Note", note});
   printRows(rows);
   return kTrusted;

@@ -17,10 +17,10 @@ Coloring byResidual(const Points& points, const ChannelCloud& target, double ful
   std::vector<float> squares(matches.size());
   KdTree(target.table())
       .nearest(queries.rows(), {}, 0, points.size(), static_cast<float>(full_scale), matches.data(), squares.data());
-  Coloring coloring{
-      "residual",
-      {},
-      "the aligned source's distance from the target: blue 0 to red " + significant(full_scale, 2) + " or more"};
+  Coloring coloring{"residual",
+                    {},
+                    "Distance of the aligned source from the target, in the files' unit: 0 (blue) to " +
+                        significant(full_scale, 2) + " or more (red)"};
   for (std::size_t i = 0; i < points.size(); ++i) coloring.colors.push_back(heat(std::sqrt(squares[i]) / full_scale));
   return coloring;
 }

@@ -64,13 +64,20 @@ std::vector<Coloring> channelColorings(const ChannelCloud& cloud) {
     const float low = detail::quantile(values, 0.01), high = detail::quantile(values, 0.99);
     Coloring& coloring = colorings.emplace_back();
     coloring.name = c == red ? "colour" : cloud.channelNames()[c];
-    coloring.legend = c == red ? "" : "dark " + significant(low, 3) + " to white " + significant(high, 3);
+    coloring.legend = c == red ? "Colour, as it was seen; dark grey where there is none"
+                               : "The channel " + coloring.name + ", in the sensor's own unit: " + significant(low, 3) +
+                                     " (dark) to " + significant(high, 3) + " (white)";
     for (std::size_t i = 0; i < cloud.size(); ++i) {
       const float grey = 0.2F + 0.8F * (cloud.channel(c)[i] - low) / (high - low);
       coloring.colors.push_back(toBytes(c == red ? cloud.table().vector(3 + c, i) : Eigen::Vector3f::Constant(grey)));
     }
   }
   return colorings;
+}
+
+Chart costChart(const std::string& method, const std::vector<double>& costs) {
+  return {
+      "Cost at each iteration (it jumps where the scale changes)", "Iteration", "Cost (no unit)", {{method, costs}}};
 }
 
 bool looksAlongZ(const CloudView& cloud) {
@@ -89,17 +96,33 @@ void Report::addTable(const std::string& title, const TextRows& rows, bool has_h
 
 void Report::addNotes(const Words& notes) { data_["notes"] = notes; }
 
-void Report::addChart(const std::string& title,
-                      const std::vector<std::pair<std::string, std::vector<double>>>& series) {
+/// A long line is shown by the value of each group that lies farthest from zero, so that no peak is lost.
+void Report::addChart(const Chart& chart) {
+  constexpr std::size_t kMostPoints = 1200;
   Json lines = Json::array();
-  for (const auto& [name, values] : series) {
-    if (!values.empty()) lines.push_back({{"name", name}, {"values", values}});
+  for (const auto& [name, values] : chart.series) {
+    const std::size_t group = detail::divideRoundingUp(values.size(), kMostPoints);
+    Json x = Json::array();
+    Json y = Json::array();
+    for (std::size_t first = 0; first < values.size(); first += group) {
+      const double* peak = std::max_element(&values[first], values.data() + std::min(first + group, values.size()),
+                                            [](double a, double b) { return std::abs(a) < std::abs(b); });
+      const auto index = static_cast<std::size_t>(peak - values.data());
+      x.push_back(chart.x.empty() ? static_cast<double>(index) : chart.x[index]);
+      y.push_back(*peak);
+    }
+    if (!values.empty()) lines.push_back({{"name", name}, {"x", x}, {"values", y}});
   }
-  if (!lines.empty()) data_["charts"].push_back({{"title", title}, {"series", lines}});
+  if (lines.empty()) return;
+  data_["charts"].push_back({{"title", chart.title},
+                             {"xLabel", chart.x_label},
+                             {"yLabel", chart.y_label},
+                             {"series", lines},
+                             {"doubted", chart.doubted}});
 }
 
 /// A large map is shown at a coarser scale, each pixel as the worst of its cells.
-void Report::addDrivability(const slam::DrivabilityMap& map) {
+void Report::addDrivability(const slam::DrivabilityMap& map, const std::string& unit) {
   if (map.cells.empty()) return;
   const std::size_t step = detail::divideRoundingUp(std::max(map.width, map.height), 1500);
   const std::size_t width = detail::divideRoundingUp(map.width, step),
@@ -110,7 +133,8 @@ void Report::addDrivability(const slam::DrivabilityMap& map) {
     pixel = std::max(pixel, map.cells[i]);
   }
   data_["grids"].push_back(
-      {{"title", "Drivability, " + significant(map.resolution * static_cast<double>(map.width), 3) + " across"},
+      {{"title", "Drivability map, " + significant(map.resolution * static_cast<double>(map.width), 5) + " " + unit +
+                     " wide, in cells of " + significant(map.resolution, 3) + " " + unit},
        {"width", width},
        {"height", height},
        {"cells", base64(pixels)}});

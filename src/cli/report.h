@@ -21,6 +21,16 @@ struct Coloring {
   std::string legend;
 };
 
+/// Lines over one axis. Each label names its quantity and unit.
+struct Chart {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<std::pair<std::string, std::vector<double>>> series;
+  std::vector<double> x{};                       ///< Rising; empty for 0, 1, 2 and so on.
+  std::vector<std::array<double, 2>> doubted{};  ///< Stretches of x to shade.
+};
+
 /// A cloud cut down to what a page can show.
 ChannelCloud thinned(const CloudView& cloud, std::size_t most_points = 150000);
 Points positionsOf(const CloudView& cloud, const Eigen::Matrix4d& pose = Eigen::Matrix4d::Identity());
@@ -36,8 +46,8 @@ class Report {
 
   void addTable(const std::string& title, const TextRows& rows, bool has_head = false);
   void addNotes(const Words& notes);
-  void addChart(const std::string& title, const std::vector<std::pair<std::string, std::vector<double>>>& series);
-  void addDrivability(const slam::DrivabilityMap& map);
+  void addChart(const Chart& chart);
+  void addDrivability(const slam::DrivabilityMap& map, const std::string& unit);
 
   /// Sets where the view looks, and from where; before anything is added to it.
   void frame(const CloudView& cloud, bool z_is_up);
@@ -56,6 +66,9 @@ class Report {
   Json data_;
   Eigen::Vector3d center_ = Eigen::Vector3d::Zero();
 };
+
+/// The cost at each iteration of an alignment.
+Chart costChart(const std::string& method, const std::vector<double>& costs);
 
 /// Whether a cloud is laid out as a camera's is: all in front, along z.
 bool looksAlongZ(const CloudView& cloud);

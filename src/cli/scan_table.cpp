@@ -13,11 +13,13 @@ std::string csvField(std::string text) {
 
 }  // namespace
 
+std::string formatScanRow(const ScanRow& row) {
+  return csvField(row.name) + ',' + toString(row.status) + (row.trusted ? ",1," : ",0,") + csvField(row.message) + '\n';
+}
+
 std::string formatScanTable(const std::vector<ScanRow>& rows) {
   std::string text = "name,status,trusted,message\n";
-  for (const ScanRow& row : rows)
-    text +=
-        csvField(row.name) + ',' + toString(row.status) + (row.trusted ? ",1," : ",0,") + csvField(row.message) + '\n';
+  for (const ScanRow& row : rows) text += formatScanRow(row);
   return text;
 }
 

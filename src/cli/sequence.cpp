@@ -13,34 +13,39 @@ namespace mcreg::cli {
 namespace {
 
 Usage sequenceUsage(const std::string& command, const std::string& description, const Flags& own) {
-  return {command,
-          {"DIR"},
-          description +
-              "\nDIR is TUM RGB-D, ScanNet, KITTI odometry or raw, a folder of clouds, or a bag. Ctrl-C writes what "
-              "there is.\n"
-              "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input.",
-          Flags{kOutFlag,
-                methodFlag(),
-                {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
-                {"wheels", "FILE",
-                 "wheel odometry in the sensor's axes: TUM poses, a KITTI pose for each scan, or a bag's topic"},
-                {"imu", "FILE|TOPIC|none",
-                 "a table of time, 3 angular rates and 3 accelerations; default: a bag's only IMU, imu.csv or oxts/"},
-                {"imu-pose", "FILE",
-                 "its pose in the scans' frame; default: the bag's transforms or imu_pose.txt, else estimated"},
-                kTopicFlag,
-                {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
-                kReportFlag,
-                kJsonFlag,
-                {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures, or a file of them; default: the folder's"},
-                {"max-depth", "METRES", "leave out depths beyond this"},
-                {"map-size", "N", "how long the local map lives, in keyframes; 0 aligns scan to scan; default: 6"}} +
-              own + registrationFlags(),
-          {"mcreg " + command + " kitti/sequences/00 --method gsicp --out result",
-           "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
+  return {
+      command,
+      {"INPUT..."},
+      description +
+          "\nINPUT is TUM RGB-D, ScanNet, KITTI, a folder of clouds, or a bag, which may be split into several files.\n"
+          "Poses reach the disk as the run goes, in files that end in .partial. Ctrl-C writes what there is.\n"
+          "Exit status: 0 done, 1 interrupted or most scans not trusted, 2 bad usage or input, or an output failed.",
+      Flags{
+          kOutFlag,
+          methodFlag(),
+          {"reference", "FILE", "KITTI or TUM poses, only to print the errors"},
+          {"wheels", "FILE",
+           "wheel odometry in the sensor's axes: TUM poses, a KITTI pose for each scan, or a bag's topic"},
+          {"imu", "FILE|TOPIC|none",
+           "a table of time, 3 angular rates and 3 accelerations; default: a bag's only IMU, imu.csv or oxts/"},
+          {"imu-pose", "FILE",
+           "its pose in the scans' frame; default: the bag's transforms or imu_pose.txt, else estimated"},
+          {"topic", "NAME", "of a bag's scans or depth pictures; repeat it for a rig; default: the only one"},
+          {"camera", "TOPIC|none", "pictures that colour the scans; may be repeated; default: all that the bag places"},
+          {"base-frame", "NAME", "poses and maps are those of this frame of the bag; default: the sensor's"},
+          {"map-voxel", "M", "make map.pcd from all trusted scans, at this voxel; it does not affect tracking"},
+          {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
+          kReportFlag,
+          kJsonFlag,
+          {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures, or a file of them; default: the folder's"},
+          {"max-depth", "METRES", "leave out depths beyond this"},
+          {"map-size", "N", "how long the local map lives, in keyframes; 0 aligns scan to scan; default: 6"}} +
+          own + registrationFlags(),
+      {"mcreg " + command + " kitti/sequences/00 --method gsicp --out result",
+       "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
 }
 
-ExitCode localize(const Arguments& arguments, const SequenceJob& job) {
+ExitCode localize(const Arguments& arguments, SequenceJob& job) {
   const io::CloudFile file =
       io::sampleSurface(io::readCloud(arguments.text("map")), 0.05, job.odometry().registration.channels.names);
   const CloudView map = file.view(job.odometry().registration.channels.names);
@@ -56,8 +61,7 @@ ExitCode localize(const Arguments& arguments, const SequenceJob& job) {
   const Eigen::Matrix4d start = localizer.start().value_or(Eigen::Matrix4d::Identity());
   for (std::size_t i = 0; i < early; ++i) run.trajectory.poses[i] = start * run.trajectory.poses[i];
   run.map = thinned(map);
-  run.made_map = false;
-  return job.finish(run);
+  return job.finish(run, {});
 }
 
 }  // namespace
@@ -68,7 +72,7 @@ ExitCode runOdometry(const Words& words) {
           "odometry",
           "Aligns each scan to a local map, and writes poses_kitti.txt, poses_tum.txt, scans.csv and map.pcd.", {}),
       words);
-  const SequenceJob job(arguments);
+  SequenceJob job(arguments);
   if (arguments.has("map")) return localize(arguments, job);
   slam::Odometry odometry(job.odometry());
   std::optional<slam::PointMap> map;
@@ -84,38 +88,42 @@ ExitCode runOdometry(const Words& words) {
     }
     return estimate;
   });
-  run.map = map->cloud();
-  return job.finish(run);
+  return job.finish(run,
+                    {[&] { return map->cloud(); }, [&](const slam::MapVisitor& visit) { odometry.denseMap(visit); }});
 }
 
 ExitCode runSlam(const Words& words) {
   const Flags own = {{"min-keyframe-distance", "M", "no keyframe is added this near another; default: from the data"},
-                     {"max-keyframe-distance", "M", "one is forced this far from the last; default: from the data"}};
+                     {"max-keyframe-distance", "M", "one is forced this far from the last; default: from the data"},
+                     {"grid-cell", "M", "of the drivability map; default: 0.25 for a LiDAR, and else 0.05"}};
   const Arguments arguments(
       sequenceUsage("slam",
                     "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, scans.csv, map.pcd,\n"
-                    "graph.g2o and, for a 2-D laser or a LiDAR that sees the ground, drivability.pgm and .yaml.",
+                    "graph.g2o and, for a 2-D laser or a sensor that sees the ground, drivability.pgm and .yaml.",
                     own),
       words);
   slam::SlamOptions options;
   options.min_distance = arguments.length("min-keyframe-distance", 0);
   options.max_distance = arguments.length("max-keyframe-distance", 0);
-  const SequenceJob job(arguments);
+  options.grid_cell = arguments.length("grid-cell", 0);
+  SequenceJob job(arguments);
   if (arguments.has("map")) return localize(arguments, job);
   options.odometry = job.odometry();
-  options.drivability = !job.isDepthCamera();
   slam::Slam slam(options);
   SequenceRun run = job.stream(slam, [&](const slam::Frame& frame) { return slam.add(frame); });
-  slam.optimize();
+  job.folder().attempt("the graph's last optimization", [&] { slam.optimize(); });
   run.trajectory.poses = slam.poses();
-  run.map = slam.map();
   run.graph = slam.graph();
-  try {
-    run.drivability = slam.drivability();
-  } catch (const std::length_error& error) {  // The trajectory and the map are worth having without it.
-    printMessage(std::string(error.what()) + ", so it is not written");
-  }
-  return job.finish(run);
+  job.folder().attempt("the drivability map", [&] {
+    try {
+      run.drivability = slam.drivability();
+    } catch (const std::length_error& error) {  // The run covers too large an area, which is no fault.
+      printMessage(std::string(error.what()) + ", so it is not written");
+    }
+  });
+  if (run.drivability.cells.empty() && arguments.has("grid-cell"))
+    printMessage("--grid-cell has no effect: there is no drivability map");
+  return job.finish(run, {[&] { return slam.map(); }, [&](const slam::MapVisitor& visit) { slam.denseMap(visit); }});
 }
 
 }  // namespace mcreg::cli

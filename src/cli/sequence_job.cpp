@@ -2,39 +2,51 @@
 
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/maps.h>
+#include <mcreg/segmentation/ground_model.h>
 
 #include <chrono>
-#include <csignal>
 #include <iostream>
 
 #include "cli/imu_summary.h"
+#include "cli/interrupts.h"
 #include "cli/settings.h"
 #include "cli/terminal.h"
+#include "cli/topics.h"
 #include "cli/wheels.h"
+#include "io/clouds/pcd_writer.h"
 
 namespace mcreg::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-volatile std::sig_atomic_t interrupted = 0;
+slam::OdometryOptions odometryOptions(const Arguments& arguments) {
+  slam::OdometryOptions options{registrationOptions(arguments)};
+  options.map_size = arguments.integer("map-size", 0, 1000, options.map_size);
+  options.map_voxel = arguments.length("map-voxel", 0);
+  options.scratch_folder = arguments.text("out");
+  if (arguments.has("map") && arguments.has("map-voxel"))
+    throw std::invalid_argument("--map-voxel cannot stand beside --map: a run in a map from before makes no map");
+  return options;
+}
 
-/// The first Ctrl-C ends the run in good order; a second one kills it.
-void catchInterrupts() {
-  for (const int number : {SIGINT, SIGTERM}) {
-    static_cast<void>(std::signal(number, [](int caught) {
-      interrupted = 1;
-      static_cast<void>(std::signal(caught, SIG_DFL));
-    }));
-  }
+std::string unitOf(const CloudView& scan, const GroundOptions& options) {
+  const double units = detail::unitsPerMetre(detail::measureExtent(scan), options);
+  return units == 1 ? "m" : units == 1000 ? "mm" : "units";
+}
+
+/// How far from the origin the map goes, or about.
+double reachOf(const SequenceRun& run) {
+  double reach = 0;
+  for (std::size_t i = 0; i < run.map.size(); ++i) reach = std::max(reach, run.map.position(i).cwiseAbs().maxCoeff());
+  return reach;
 }
 
 io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& registration) {
   io::SequenceOptions options{std::nullopt, arguments.length("max-depth", 0), registration.channels.names};
   options.columns = coordinateColumns(arguments);
-  options.topics.scans = topicOf(arguments);
-  if (std::error_code ignored; arguments.has("wheels") && !fs::exists(arguments.text("wheels"), ignored))
-    options.topics.wheels = arguments.text("wheels");
+  options.topics = topicsOf(arguments);
+  options.color_points = false;
   if (!arguments.has("intrinsics")) return options;
   if (std::error_code ignored; fs::exists(arguments.text("intrinsics"), ignored)) {
     options.camera_file = arguments.text("intrinsics");
@@ -52,19 +64,16 @@ io::SequenceOptions sequenceOptions(const Arguments& arguments, const Options& r
 
 SequenceJob::SequenceJob(const Arguments& arguments)
     : arguments_(arguments),
-      odometry_{registrationOptions(arguments),
-                arguments.integer("map-size", 0, 1000, slam::OdometryOptions().map_size)},
-      folder_(arguments.text("out")),
+      odometry_(odometryOptions(arguments)),
       sequence_(arguments.operand(0), sequenceOptions(arguments, odometry_.registration)) {
   if (arguments.has("reference")) reference_ = io::readTrajectory(arguments.text("reference"));
   if (arguments.has("wheels")) wheel_motions_ = readWheelMotions(arguments.text("wheels"), sequence_);
   findImu();
-  Words written{"poses_kitti.txt", "poses_tum.txt", "scans.csv"};
-  if (!arguments.has("map")) written.emplace_back("map.pcd");
-  arguments.folder("out", written);
+  if (sequence_.recording()) odometry_.mount = sequence_.recording()->mount;
+  folder_.emplace(arguments);
   std::error_code error;
-  if (!sequence_.recording() && fs::equivalent(folder_, sequence_.path(0).parent_path(), error))
-    throw io::FileError(folder_, "--out must not be the folder that holds the scans");
+  if (!sequence_.recording() && fs::equivalent(folder_->path(), sequence_.path(0).parent_path(), error))
+    throw io::FileError(folder_->path(), "--out must not be the folder that holds the scans");
   report_path_ = arguments.output("report");
   notes_ = sequence_.notes();
   notes_.insert(notes_.end(), imu_.notes.begin(), imu_.notes.end());
@@ -81,94 +90,135 @@ void SequenceJob::findImu() {
   if (imu_.samples.empty()) imu_.notes.emplace_back("--imu-pose has no effect, since there is no IMU: give --imu");
 }
 
-SequenceRun SequenceJob::stream(const std::function<void(const slam::ImuSample&)>& add_imu, const AddScan& add) const {
+SequenceRun SequenceJob::stream(const Calls& estimator) {
   constexpr double kLookAhead = 1;  // Seconds: a sweep, the offset of the clocks, and the next sample of a slow IMU.
+  constexpr std::size_t kMostNamedPictures = 20;
   auto next_sample = imu_.samples.begin();
   SequenceRun run;
+  std::size_t broken_pictures = 0;
   const Progress progress(sequence_.size());
+  const auto say = [&](const std::string& message) {
+    progress.clear();
+    printMessage(message);
+  };
   catchInterrupts();
-  for (std::size_t i = 0; i < sequence_.size() && interrupted == 0; ++i) {
+  for (std::size_t i = 0; i < sequence_.size() && !wasInterrupted(); ++i) {
     std::string problem;
     const io::Sequence::Loaded scan = read(i, problem);
+    for (const std::string& note : scan.notes) {
+      if (++broken_pictures <= kMostNamedPictures) say(notes_.emplace_back(note));
+    }
     const auto began = std::chrono::steady_clock::now();
     // The first sample is given in any case, so that an IMU on a wholly different clock is reported.
     while (next_sample != imu_.samples.end() &&
            (next_sample == imu_.samples.begin() || next_sample->time < scan.frame.time + kLookAhead))
-      add_imu(*next_sample++);
-    const slam::Estimate estimate = add(scan.frame);
-    run.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+      estimator.add_imu(*next_sample++);
+    const slam::Estimate estimate = estimator.add(scan.frame);
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
+
+    const slam::ImuReport imu = report_path_ ? estimator.imu() : slam::ImuReport();
+    run.traces.push_back({estimate.velocity, spent.count(), imu.gyroscope_bias, imu.accelerometer_bias});
     run.trajectory.poses.push_back(estimate.pose);
     run.trajectory.times.push_back(sequence_.time(i));
-    run.keyframes += estimate.keyframe ? 1 : 0;
     run.rows.push_back({fs::path(sequence_.name(i)).filename().string(),
                         problem.empty() ? estimate.status : Status::InvalidInput, estimate.trusted,
                         problem.empty() ? estimate.message : problem});
+    if (estimate.keyframe && run.keyframes++ == 0) run.unit = unitOf(scan.frame.cloud, odometry_.registration.ground);
+    folder_->keepLastScan(run);
     if (!estimate.trusted) {
-      run.doubted.emplace_back(i, problem.empty() ? sequence_.name(i) + ": " + estimate.message : problem);
-      progress.clear();
-      printMessage(problem.empty() ? sequence_.name(i) + ": not trusted: " + estimate.message
-                                   : problem + "; skipped, and its pose predicted");
+      say(problem.empty() ? sequence_.name(i) + ": not trusted: " + estimate.message
+                          : problem + "; skipped, and its pose predicted");
     }
     progress.show(i + 1);
   }
-  if (run.keyframes == 0) throw io::FileError(arguments_.operand(0), "none of its scans could be used");
-  return run;
+  if (broken_pictures > kMostNamedPictures)
+    run.notes.push_back(std::to_string(broken_pictures - kMostNamedPictures) +
+                        " more pictures were broken, and skipped");
+  if (run.keyframes > 0) return run;
+  folder_->discardPartial();
+  throw io::FileError(arguments_.operand(0), "none of its scans could be used");
 }
 
-ExitCode SequenceJob::finish(const SequenceRun& run) const {
-  const std::size_t scans = run.trajectory.poses.size();
+/// Returns its number of points. If the dense map fails, that of the keyframes is better than none.
+std::size_t SequenceJob::writeMap(SequenceRun& run, const Maps& maps) {
+  if (!maps.of_keyframes) return 0;
+  const fs::path path = folder_->path() / "map.pcd";
+  const bool has_keyframes = folder_->attempt("the keyframes' map", [&] { run.map = maps.of_keyframes(); });
+  std::size_t points = 0;
+  const auto write_dense = [&] {
+    io::detail::PcdWriter writer(path, reachOf(run));
+    maps.dense([&](const ChannelCloud& part) { writer.add(part); });
+    points = writer.finish();
+    folder_->noteWritten(path);
+  };
+  if (odometry_.map_voxel > 0 && folder_->attempt("the map at --map-voxel", write_dense)) return points;
+  const auto encode = [&] { return std::vector{io::encodeCloud(path, io::toCloudFile(run.map))}; };
+  return has_keyframes && folder_->write("map.pcd", encode) ? run.map.size() : 0;
+}
+
+TextRows SequenceJob::facts(const SequenceRun& run, std::size_t map_points) const {
+  TextRows all = {{"Method", nameOf(odometry_.registration.method)}};
+  const TextRows map = {
+      {"Map", arguments_.has("map") ? arguments_.text("map") : std::to_string(map_points) + " points"}};
+  for (const TextRows& rows :
+       {TopicUse(sequence_.recording(), imu_.name).facts(), factsOf(run), map, imuFacts(imu_.name, run.imu),
+        reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}})
+    all.insert(all.end(), rows.begin(), rows.end());
+  return all;
+}
+
+ExitCode SequenceJob::finish(SequenceRun& run, const Maps& maps) {
+  const std::size_t scans = run.rows.size();
   const bool complete = scans == sequence_.size();
+  const bool good = complete && run.trusted() == scans;
   const std::string verdict =
-      std::to_string(scans - run.doubted.size()) + " of " + std::to_string(scans) + " scans trusted" +
-      (complete ? "" : "; interrupted with " + std::to_string(sequence_.size() - scans) + " to go");
-  TextRows facts = {
-      {"Method", nameOf(odometry_.registration.method)},
-      {"Keyframes", std::to_string(run.keyframes) +
-                        (run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) + " edges, " +
-                                         std::to_string(run.closures()) + " of them closures"
-                                   : "")},
-      {"Map", run.made_map ? std::to_string(run.map.size()) + " points" : arguments_.text("map")},
-      {"Speed", fixed(static_cast<double>(scans) / run.seconds, 1) + " scans a second, excluding file reading"}};
-  for (const Words& row : imuFacts(imu_.name, run.imu)) facts.push_back(row);
-  for (const std::string& note : run.notes) printMessage(note);
-  for (const Words& row : reference_ ? errorsAgainst(run.trajectory, *reference_) : TextRows{}) facts.push_back(row);
+      verdictOf(run) + (complete ? "" : "; interrupted with " + std::to_string(sequence_.size() - scans) + " to go");
+  for (const std::string& note : run.notes) printMessage(notes_.emplace_back(note));
 
-  std::vector<io::Output> outputs;
-  if (!run.drivability.cells.empty()) outputs = io::encodeDrivability(folder_ / "drivability", run.drivability);
-  outputs.push_back({folder_ / "poses_kitti.txt", io::formatKitti(run.trajectory)});
-  outputs.push_back({folder_ / "poses_tum.txt", io::formatTum(run.trajectory)});
-  if (run.made_map) outputs.push_back(io::encodeCloud(folder_ / "map.pcd", io::toCloudFile(run.map)));
-  outputs.push_back({folder_ / "scans.csv", formatScanTable(run.rows)});
-  if (run.graph) outputs.push_back({folder_ / "graph.g2o", io::formatG2o(*run.graph)});
-  if (report_path_) {
-    Report report(arguments_.operand(0), verdict + ".", complete && run.doubted.empty(), arguments_.commandLine());
-    Words notes = notes_;
-    notes.insert(notes.end(), run.notes.begin(), run.notes.end());
-    report.addNotes(notes);
-    report.addTable("Result", facts);
-    drawSequence(run, !isDepthCamera() && !looksAlongZ(run.map), report);
-    outputs.push_back(report.encode(*report_path_));
-  }
-  io::writeFiles(outputs);
+  const auto write_text = [&](const char* name, const auto& format) {
+    folder_->write(name, [&] { return std::vector<io::Output>{{folder_->path() / name, format()}}; });
+  };
+  write_text("poses_kitti.txt", [&] { return io::formatKitti(run.trajectory); });
+  write_text("poses_tum.txt", [&] { return io::formatTum(run.trajectory); });
+  write_text("scans.csv", [&] { return formatScanTable(run.rows); });
+  if (run.graph) write_text("graph.g2o", [&] { return io::formatG2o(*run.graph); });
+  if (!run.drivability.cells.empty())
+    folder_->write("the drivability map",
+                   [&] { return io::encodeDrivability(folder_->path() / "drivability", run.drivability); });
+  const std::size_t map_points = writeMap(run, maps);
+  TextRows rows = facts(run, map_points);
+  const auto encode_report = [&] {
+    Report report(arguments_.operand(0), verdict + ".", good, arguments_.commandLine());
+    notes_.insert(notes_.end(), folder_->failures().begin(), folder_->failures().end());
+    report.addNotes(notes_);
+    report.addTable("Result", rows);
+    drawSequence(run, odometry_.mount || (!sequence_.isDepthCamera() && !looksAlongZ(run.map)), report);
+    return std::vector{report.encode(*report_path_)};
+  };
+  if (report_path_) folder_->write("the report", encode_report);
+  if (const Words old = folder_->leftovers(); !old.empty())
+    printMessage(folder_->path().string() + " still has files from another run: " + joined(old, ", "));
 
-  Words written;
-  for (const io::Output& output : outputs) facts.push_back({"Wrote", written.emplace_back(output.path.string())});
   if (arguments_.has("json")) {
     std::cout << dump({{"scans", scans},
-                       {"trusted_scans", scans - run.doubted.size()},
+                       {"trusted_scans", run.trusted()},
                        {"keyframes", run.keyframes},
                        {"complete", complete},
-                       {"map_points", run.made_map ? run.map.size() : 0},
+                       {"map_points", map_points},
                        {"closures", run.closures()},
-                       {"time_ms", 1000 * run.seconds},
-                       {"files", written},
-                       {"imu", imuJson(imu_.name, run.imu)}})
+                       {"time_ms", 1000 * run.seconds()},
+                       {"files", folder_->written()},
+                       {"imu", imuJson(imu_.name, run.imu)},
+                       {"topics", TopicUse(sequence_.recording(), imu_.name).json()}})
               << '\n';
   } else {
-    std::cout << highlighted(verdict, complete && run.doubted.empty()) << ".\n\n";
-    printRows(facts);
+    for (const std::string& file : folder_->written()) rows.push_back({"Wrote", file});
+    std::cout << highlighted(verdict, good) << ".\n\n";
+    printRows(rows);
   }
-  return complete && 2 * run.doubted.size() <= scans ? kTrusted : kNotTrusted;
+  flushUnlessClosed();
+  if (!folder_->failures().empty()) return kBadInput;
+  return complete && 2 * run.trusted() >= scans ? kTrusted : kNotTrusted;
 }
 
 io::Sequence::Loaded SequenceJob::read(std::size_t i, std::string& problem) const {

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "cli/commands.h"
+#include "cli/sequence_folder.h"
 #include "cli/sequence_report.h"
 
 namespace mcreg::cli {
@@ -15,34 +16,49 @@ class SequenceJob {
  public:
   using AddScan = std::function<slam::Estimate(const slam::Frame&)>;
 
+  /// How to make the maps. Either may be empty.
+  struct Maps {
+    std::function<ChannelCloud()> of_keyframes;
+    std::function<void(const slam::MapVisitor&)> dense;
+  };
+
   explicit SequenceJob(const Arguments& arguments);
 
   const slam::OdometryOptions& odometry() const { return odometry_; }
-  bool isDepthCamera() const { return sequence_.isDepthCamera(); }
+  SequenceFolder& folder() { return *folder_; }
 
   /// Streams the scans through `add`, and the IMU into the estimator. A scan that cannot be read is named, and bridged
   /// as an empty one.
   template <typename Estimator>
-  SequenceRun stream(Estimator& estimator, const AddScan& add) const {
-    SequenceRun run = stream([&](const slam::ImuSample& sample) { estimator.addImu(sample); }, add);
+  SequenceRun stream(Estimator& estimator, const AddScan& add) {
+    SequenceRun run = stream(
+        {add, [&](const slam::ImuSample& sample) { estimator.addImu(sample); }, [&] { return estimator.imu(); }});
     run.imu = estimator.imu();
-    run.notes = estimator.notes();
-    run.notes.insert(run.notes.end(), run.imu.notes.begin(), run.imu.notes.end());
+    for (const Words& notes : {estimator.notes(), run.imu.notes})
+      run.notes.insert(run.notes.end(), notes.begin(), notes.end());
     return run;
   }
 
   /// Writes the files, and prints the summary.
-  ExitCode finish(const SequenceRun& run) const;
+  ExitCode finish(SequenceRun& run, const Maps& maps);
 
  private:
+  struct Calls {
+    AddScan add;
+    std::function<void(const slam::ImuSample&)> add_imu;
+    std::function<slam::ImuReport()> imu;
+  };
+
   void findImu();
-  SequenceRun stream(const std::function<void(const slam::ImuSample&)>& add_imu, const AddScan& add) const;
+  SequenceRun stream(const Calls& estimator);
   io::Sequence::Loaded read(std::size_t i, std::string& problem) const;
+  std::size_t writeMap(SequenceRun& run, const Maps& maps);
+  TextRows facts(const SequenceRun& run, std::size_t map_points) const;
 
   const Arguments& arguments_;
   slam::OdometryOptions odometry_;
-  std::filesystem::path folder_;
   io::Sequence sequence_;
+  std::optional<SequenceFolder> folder_;  ///< It is made once the inputs have been accepted.
   std::vector<std::optional<Prior>> wheel_motions_;
   io::ImuRecording imu_;
   std::optional<io::Trajectory> reference_;

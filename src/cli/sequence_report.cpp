@@ -6,6 +6,135 @@
 #include "cli/terminal.h"
 
 namespace mcreg::cli {
+namespace {
+
+/// The first and last of some scans in a row.
+using Stretch = std::pair<std::size_t, std::size_t>;
+
+std::vector<Stretch> doubtedStretches(const SequenceRun& run) {
+  std::vector<Stretch> stretches;
+  for (std::size_t i = 0; i < run.rows.size(); ++i) {
+    if (run.rows[i].trusted) continue;
+    if (stretches.empty() || stretches.back().second + 1 < i) stretches.emplace_back(i, i);
+    stretches.back().second = i;
+  }
+  return stretches;
+}
+
+Eigen::Vector3d positionOf(const SequenceRun& run, std::size_t scan) {
+  return run.trajectory.poses[scan].topRightCorner<3, 1>();
+}
+
+void drawMap(const SequenceRun& run, bool z_is_up, Report& report) {
+  const ChannelCloud map = thinned(run.map);
+  const Points points = positionsOf(map);
+  std::vector<double> heights;
+  for (const Eigen::Vector3d& p : points) heights.push_back(p.z());
+  const double low = detail::quantile(heights, 0.02);
+  const double high = detail::quantile(heights, 0.98);
+  const std::string range =
+      significant(low, 3) + " " + run.unit + " (blue) to " + significant(high, 3) + " " + run.unit + " (red)";
+  Coloring by_z{z_is_up ? "height" : "depth", {}, (z_is_up ? "Height: " : "Depth along z: ") + range};
+  for (const Eigen::Vector3d& p : points) by_z.colors.push_back(heat((p.z() - low) / (high - low)));
+  std::vector<Coloring> colorings = channelColorings(map);
+  colorings.push_back(by_z);
+  report.frame(map, z_is_up);
+  report.addCloud(points, colorings);
+}
+
+void drawPaths(const SequenceRun& run, Report& report) {
+  Points edges;
+  Points closures;
+  Points keyframes;
+  if (run.graph) {
+    for (const auto& vertex : run.graph->vertices) keyframes.push_back(positionOf(run, vertex.id));
+    for (const auto& edge : run.graph->edges) {
+      Points& lines = edge.robust ? closures : edges;
+      lines.insert(lines.end(), {keyframes[edge.from], keyframes[edge.to]});
+    }
+  }
+  Points path;
+  Points doubted;
+  for (std::size_t i = 0; i < run.rows.size(); ++i) {
+    if (i > 0) path.insert(path.end(), {positionOf(run, i - 1), positionOf(run, i)});
+    if (!run.rows[i].trusted) doubted.push_back(positionOf(run, i));
+  }
+  report.addLines("graph edges", edges, kGreen);
+  report.addLines("loop closures", closures, kPurple);
+  report.addLines("trajectory", path, kOrange);
+  report.addMarkers("keyframes", keyframes, kBlue);
+  report.addMarkers("doubted scans", doubted, kRed);
+}
+
+void listDoubts(const SequenceRun& run, Report& report) {
+  TextRows rows = {{"Scans, from 0", "Time from the start (s)", "First of them", "Why it is doubted"}};
+  for (const auto& [first, last] : doubtedStretches(run)) {
+    const auto since_start = [&](std::size_t scan) {
+      return fixed(run.trajectory.times[scan] - run.trajectory.times[0], 1);
+    };
+    rows.push_back({std::to_string(first) + (last > first ? " to " + std::to_string(last) : ""),
+                    since_start(first) + (last > first ? " to " + since_start(last) : ""), run.rows[first].name,
+                    run.rows[first].message});
+  }
+  if (rows.size() > 1) report.addTable("Doubted scans", rows, true);
+}
+
+/// A chart without lines: over time if the stamps rise, and else over the scans.
+Chart overTheRun(const SequenceRun& run) {
+  const std::vector<double>& times = run.trajectory.times;
+  const bool rises = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>()) == times.end();
+  Chart chart{"", rises ? "Time from the start (s)" : "Scan", "", {}};
+  for (std::size_t i = 0; i < times.size(); ++i)
+    chart.x.push_back(rises ? times[i] - times[0] : static_cast<double>(i));
+  for (const auto& [first, last] : doubtedStretches(run)) chart.doubted.push_back({chart.x[first], chart.x[last]});
+  return chart;
+}
+
+void drawCharts(const SequenceRun& run, Report& report) {
+  Chart chart = overTheRun(run);
+  const auto draw = [&](const std::string& title, const std::string& y_label, const Words& names, const auto& value) {
+    chart.title = title;
+    chart.y_label = y_label;
+    chart.series.clear();
+    for (int k = 0; k < static_cast<int>(names.size()); ++k) {
+      std::vector<double>& values = chart.series.emplace_back(names[k], std::vector<double>()).second;
+      for (const ScanTrace& trace : run.traces) values.push_back(value(trace, k));
+    }
+    report.addChart(chart);
+  };
+  draw("Speed", "Speed (" + run.unit + "/s)", {"tracked"},
+       [](const ScanTrace& t, int) { return t.velocity.tail<3>().norm(); });
+  draw("Rate of turn", "Rate of turn (degrees/s)", {"tracked"},
+       [](const ScanTrace& t, int) { return t.velocity.head<3>().norm() / detail::kDegree; });
+  if (run.seconds() > 0)
+    draw("Time spent on each scan", "Time (ms)", {"tracking"},
+         [](const ScanTrace& t, int) { return 1000 * t.seconds; });
+  if (std::all_of(run.traces.begin(), run.traces.end(), [](const ScanTrace& t) { return t.gyroscope_bias.isZero(0); }))
+    return;
+  draw("IMU: the gyroscope's bias, as estimated", "Bias (rad/s)", {"x", "y", "z"},
+       [](const ScanTrace& t, int k) { return t.gyroscope_bias[k]; });
+  draw("IMU: the accelerometer's bias, as estimated", "Bias (m/s²)", {"x", "y", "z"},
+       [](const ScanTrace& t, int k) { return t.accelerometer_bias[k]; });
+}
+
+}  // namespace
+
+std::string verdictOf(const SequenceRun& run) {
+  return std::to_string(run.trusted()) + " of " + std::to_string(run.rows.size()) + " scans trusted";
+}
+
+TextRows factsOf(const SequenceRun& run) {
+  const std::string edges = run.graph ? ", joined by " + std::to_string(run.graph->edges.size()) + " edges, " +
+                                            std::to_string(run.closures()) + " of them closures"
+                                      : "";
+  double way = 0;
+  for (std::size_t i = 1; i < run.rows.size(); ++i) way += (positionOf(run, i) - positionOf(run, i - 1)).norm();
+  TextRows facts = {{"Keyframes", std::to_string(run.keyframes) + edges},
+                    {"Path", significant(way, 4) + " " + run.unit + " long"}};
+  const double rate = static_cast<double>(run.rows.size()) / run.seconds();
+  if (std::isfinite(rate)) facts.push_back({"Speed", fixed(rate, 1) + " scans a second, excluding file reading"});
+  return facts;
+}
 
 TextRows errorsAgainst(const io::Trajectory& estimate, const io::Trajectory& reference) {
   constexpr double kLongestLag = 0.02;  // Seconds, as in the TUM benchmark.
@@ -31,42 +160,11 @@ TextRows errorsAgainst(const io::Trajectory& estimate, const io::Trajectory& ref
 }
 
 void drawSequence(const SequenceRun& run, bool z_is_up, Report& report) {
-  const auto position = [&](std::size_t scan) -> Eigen::Vector3d {
-    return run.trajectory.poses[scan].topRightCorner<3, 1>();
-  };
-  const ChannelCloud map = thinned(run.map);
-  const Points points = positionsOf(map);
-  std::vector<double> heights;
-  for (const Eigen::Vector3d& p : points) heights.push_back(p.z());
-  const double low = detail::quantile(heights, 0.02), high = detail::quantile(heights, 0.98);
-  Coloring by_z{"z", {}, "blue " + significant(low, 3) + " to red " + significant(high, 3)};
-  for (const Eigen::Vector3d& p : points) by_z.colors.push_back(heat((p.z() - low) / (high - low)));
-  std::vector<Coloring> colorings = channelColorings(map);
-  colorings.push_back(by_z);
-  report.frame(map, z_is_up);
-  report.addCloud(points, colorings);
-
-  Points path, edges, closures, keyframes, doubted;
-  for (std::size_t i = 1; i < run.trajectory.poses.size(); ++i) path.insert(path.end(), {position(i - 1), position(i)});
-  if (run.graph) {
-    for (const auto& vertex : run.graph->vertices) keyframes.push_back(position(vertex.id));
-    for (const auto& edge : run.graph->edges) {
-      Points& lines = edge.robust ? closures : edges;
-      lines.insert(lines.end(), {keyframes[edge.from], keyframes[edge.to]});
-    }
-  }
-  TextRows reasons;
-  for (const auto& [scan, reason] : run.doubted) {
-    doubted.push_back(position(scan));
-    reasons.push_back({std::to_string(scan), reason});
-  }
-  report.addLines("graph edges", edges, kGreen);
-  report.addLines("loop closures", closures, kPurple);
-  report.addLines("trajectory", path, kOrange);
-  report.addMarkers("keyframes", keyframes, kBlue);
-  report.addMarkers("doubted scans", doubted, kRed);
-  if (!reasons.empty()) report.addTable("Doubted scans", reasons);
-  report.addDrivability(run.drivability);
+  drawMap(run, z_is_up, report);
+  drawPaths(run, report);
+  listDoubts(run, report);
+  drawCharts(run, report);
+  report.addDrivability(run.drivability, run.unit);
 }
 
 }  // namespace mcreg::cli

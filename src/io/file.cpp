@@ -8,6 +8,9 @@
 #include <cerrno>
 #include <list>
 #include <system_error>
+#include <utility>
+
+#include "io/output_files.h"
 
 namespace mcreg::io {
 namespace {
@@ -44,43 +47,6 @@ bool writeAll(int file, std::string_view bytes) {
   return true;
 }
 
-bool isStream(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_other(path, ignored);
-}
-
-/// A complete file under a hidden name, which is removed unless it is moved into place.
-class StagedFile {
- public:
-  explicit StagedFile(const fs::path& path) : path_(path) {
-    static std::atomic<unsigned> serial{0};
-    std::error_code error;
-    place_ = fs::weakly_canonical(path, error);  // Through a link, not over it.
-    if (error) place_ = path;
-    if (fs::is_directory(place_, error) || !path.has_filename()) throw FileError(path, "cannot write: it is a folder");
-    if (fs::exists(place_, error) && ::access(place_.c_str(), W_OK) != 0) fail(path, "cannot write");
-    hidden_ = place_.parent_path() / (".mcreg-" + std::to_string(::getpid()) + "-" + std::to_string(serial++));
-  }
-  ~StagedFile() { ::unlink(hidden_.c_str()); }
-  StagedFile(const StagedFile&) = delete;
-  StagedFile& operator=(const StagedFile&) = delete;
-
-  void write(std::string_view bytes) const {
-    const Descriptor file(::open(hidden_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-    if (file.get() < 0 || !writeAll(file.get(), bytes)) fail(path_, "cannot write");
-    if (!bytes.empty() && ::fsync(file.get()) != 0 && errno != EINVAL) fail(path_, "cannot write");
-    struct stat old {};
-    if (::stat(place_.c_str(), &old) == 0) ::fchmod(file.get(), old.st_mode & 0777U);
-  }
-
-  void moveIntoPlace() const {
-    if (::rename(hidden_.c_str(), place_.c_str()) != 0) fail(path_, "cannot write");
-  }
-
- private:
-  fs::path path_, place_, hidden_;
-};
-
 template <typename Container>
 Container readAs(const fs::path& path, std::size_t limit) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
@@ -105,22 +71,80 @@ Container readAs(const fs::path& path, std::size_t limit) {
 }  // namespace
 
 void writeFiles(const std::vector<Output>& outputs) {
-  std::list<StagedFile> staged;
+  std::list<detail::StagedFile> staged;
   for (const Output& output : outputs) {
-    if (isStream(output.path)) {  // A device or a pipe cannot be replaced, only written to.
+    if (detail::isStream(output.path)) {  // A device or a pipe cannot be replaced, only written to.
       const Descriptor file(::open(output.path.c_str(), O_WRONLY | O_CLOEXEC));
       if (file.get() < 0 || !writeAll(file.get(), output.contents)) fail(output.path, "cannot write");
     } else {
-      staged.emplace_back(output.path).write(output.contents);
+      staged.emplace_back(output.path).append(output.contents);
+      staged.back().complete();
     }
   }
-  for (const StagedFile& file : staged) file.moveIntoPlace();
+  for (const detail::StagedFile& file : staged) file.moveIntoPlace();
 }
 
 namespace detail {
 
+bool isStream(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored);
+}
+
+StagedFile::StagedFile(const fs::path& path) : path_(path) {
+  static std::atomic<unsigned> serial{0};
+  std::error_code error;
+  place_ = fs::weakly_canonical(path, error);  // Through a link, not over it.
+  if (error) place_ = path;
+  if (fs::is_directory(place_, error) || !path.has_filename()) throw FileError(path, "cannot write: it is a folder");
+  if (fs::exists(place_, error) && ::access(place_.c_str(), W_OK) != 0) fail(path, "cannot write");
+  hidden_ = place_.parent_path() / (".mcreg-" + std::to_string(::getpid()) + "-" + std::to_string(serial++));
+  file_ = ::open(hidden_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file_ < 0) fail(path, "cannot write");
+}
+
+StagedFile::~StagedFile() {
+  if (file_ >= 0) ::close(file_);
+  ::unlink(hidden_.c_str());
+}
+
+void StagedFile::append(std::string_view bytes) const {
+  if (!writeAll(file_, bytes)) fail(path_, "cannot write");
+}
+
+void StagedFile::complete(std::string_view start) {
+  if (::lseek(file_, 0, SEEK_SET) != 0) fail(path_, "cannot write");
+  append(start);
+  if (::fsync(file_) != 0 && errno != EINVAL) fail(path_, "cannot write");
+  struct stat old {};
+  if (::stat(place_.c_str(), &old) == 0) ::fchmod(file_, old.st_mode & 0777U);
+  ::close(std::exchange(file_, -1));
+}
+
+void StagedFile::moveIntoPlace() const {
+  if (::rename(hidden_.c_str(), place_.c_str()) != 0) fail(path_, "cannot write");
+}
+
+GrowingFile::GrowingFile(const fs::path& path)
+    : path_(path),
+      file_(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0666)) {
+  if (file_ < 0) fail(path, "cannot write");
+}
+
+GrowingFile::~GrowingFile() { ::close(file_); }
+
+void GrowingFile::append(std::string_view lines) {
+  if (!writeAll(file_, lines)) {
+    const int cause = errno;
+    [[maybe_unused]] const int ignored = ::ftruncate(file_, static_cast<off_t>(size_));
+    errno = cause;
+    fail(path_, "cannot write");
+  }
+  size_ += lines.size();
+}
+
 void checkWritable(const fs::path& path) {
-  if (!isStream(path)) StagedFile(path).write({});
+  if (!isStream(path)) const StagedFile trial(path);
 }
 
 std::string readBytes(const fs::path& path, std::size_t limit) { return readAs<std::string>(path, limit); }

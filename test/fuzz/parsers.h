@@ -5,6 +5,7 @@
 
 #include "io/clouds/formats.h"
 #include "io/recordings/parsers.h"
+#include "io/recordings/picture_message.h"
 
 namespace mcreg::test {
 
@@ -22,6 +23,31 @@ inline void useCloud(std::string_view bytes, const std::string& extension) {
     throw std::logic_error(std::string("we cannot read what we wrote: ") + error.what());
   }
   throw std::logic_error("we read back another number of points than we wrote");
+}
+
+inline void useCalibration(std::string_view bytes) {
+  io::detail::KittiCalibration calibration;
+  calibration.parse(bytes);
+  if (const auto projection = calibration.projection()) io::detail::cameraOf(*projection);
+}
+
+/// The encoding on a line; a byte each for the kind, the width, the height and the step; and the data.
+inline void usePictureMessage(std::string_view bytes) {
+  const std::size_t end = bytes.find('\n');
+  if (end == std::string_view::npos || bytes.size() < end + 5) throw io::detail::FormatError("it has no header");
+  const auto byte = [&](std::size_t k) -> std::size_t { return static_cast<unsigned char>(bytes[end + k]); };
+  const io::detail::PictureMessage message{std::string(bytes.substr(0, end)),
+                                           bytes.substr(end + 5),
+                                           (byte(1) & 1U) != 0,
+                                           byte(2),
+                                           byte(3),
+                                           byte(4),
+                                           (byte(1) & 2U) != 0};
+  if ((byte(1) & 4U) != 0) {
+    io::detail::depthsOf(message);
+  } else {
+    io::detail::imageOf(message);
+  }
 }
 
 /// Every parser that we wrote. Each may throw FormatError, and nothing else.
@@ -43,7 +69,8 @@ inline const std::map<std::string, std::function<void(std::string_view)>>& parse
       {"trajectory", parse::parseTrajectory},
       {"camera", parse::parseIntrinsics},
       {"imu", parse::parseImu},
-      {"calibration", parse::parseProjection},
+      {"calibration", useCalibration},
+      {"message", usePictureMessage},
       {"list", [](std::string_view bytes) { parse::parseStamps(bytes, bytes.size() % 2 == 0); }}};
   return kParsers;
 }

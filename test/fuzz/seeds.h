@@ -39,6 +39,18 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
   if (parser == "expe")
     return {"[Expe/PointSet/Binary/0.2]\nproperty position 3 r32\nnofpoints 12\ndata\n" + records(xyz())};
   if (parser == "image") return {depthPng(), colorPng(51), jpeg(102)};
+  if (parser == "message") {
+    const std::string pixels(48, '\x40');
+    const std::string rvl = bytesOf<std::uint32_t>(2) + bytesOf<std::uint32_t>(1) + bytesOf<std::uint32_t>(0x11600000);
+    return {"bgr8\n\x08\x02\x02\x08" + pixels,
+            "bayer_grbg16\n\x0A\x04\x02\x08" + pixels,
+            "yuv422\n\x08\x04\x02\x08" + pixels,
+            "nv21\n\x08\x04\x02\x04" + pixels,
+            "32FC1\n\x04\x02\x02\x08" + pixels,
+            "rgb8; jpeg compressed rgb8\n\x01\x01\x01\x01" + jpeg(102),
+            "32FC1; compressedDepth png\n\x05\x01\x01\x01" + pixels.substr(0, 12) + depthPng(),
+            "16UC1; compressedDepth rvl\n\x05\x01\x01\x01" + pixels.substr(0, 12) + rvl};
+  }
   if (parser == "pose") return {"0 -1 0 1.5\n1 0 0 -2.25\n0 0 1 3\n0 0 0 1\n", "1;2,5;3;0;0;0;1"};
   if (parser == "covariance") return {"1e-4 1e-4 1e-4 0.01 0.01 0.01\n"};
   if (parser == "trajectory") return {"# time\n1.5 1 2 3 0 0 0 1\n2.5 1 2 3 0 1 0 0\n", "1 0 0 4 0 1 0 5 0 0 1 6\n"};

@@ -18,6 +18,9 @@ struct SequenceOptions {
   std::filesystem::path camera_file{};  ///< Intrinsics to read, if `camera` is unset and the folder's are not wanted.
   std::vector<std::string> columns{};   ///< For clouds in text, as in readColumns().
   Topics topics{};                      ///< For a bag.
+  /// Colour a bag's scans as if the sensor stood still. Odometry colours them again, by its motion, so it can do
+  /// without.
+  bool color_points = true;
 };
 
 /// A folder of scans, read one at a time: TUM RGB-D, ScanNet, KITTI, or clouds in natural order. With
@@ -28,6 +31,7 @@ class Sequence {
   struct Loaded {
     slam::Frame frame;                  ///< Valid while `owner` is.
     std::shared_ptr<const void> owner;  ///< Holds the points.
+    std::vector<std::string> notes{};   ///< Pictures that are broken, and were left out.
   };
 
   /// Lists the scans. Throws FileError if there are none, or a list or calibration is broken.
@@ -64,7 +68,10 @@ class Sequence {
   void listPictureFolders(const std::filesystem::path& folder);
   void findCamera(const std::filesystem::path& folder, double usual_units);
   void listClouds(const std::filesystem::path& folder, const std::filesystem::path& times);
-  void addPictures(const std::filesystem::path& folder);
+  void addPictures(const std::filesystem::path& folder, const std::vector<std::filesystem::path>& calibration);
+  Loaded readDepths(std::size_t i) const;
+  Loaded readPoints(std::size_t i) const;
+  bool precedesPictures(std::size_t i) const;
 
   std::filesystem::path folder_;
   SequenceOptions options_;

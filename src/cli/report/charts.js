@@ -47,33 +47,48 @@ function shape(tag, attributes, text) {
   return node;
 }
 
+/** Round values from `low` to `high`. @param {number} low @param {number} high @param {number} most @returns {number[]} */
+function ticks(low, high, most) {
+  const decade = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = decade * ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= most) || 10);
+  const first = Math.ceil(low / step);
+  return Array.from({length: Math.floor(high / step) - first + 1}, (_, i) => Number(((first + i) * step).toPrecision(6)));
+}
+
 /** @param {Chart} chart @returns {Element[]} */
 function drawChart(chart) {
   const colors = ['#328ceb', '#f08c1e', '#2aa866', '#a465d8', '#e0484d', '#8a8f9c'];
-  const [width, height, left, top, bottom] = [620, 260, 64, 10, 36];
+  const shade = '#e0484d40';
+  const [width, height, left, top, bottom] = [620, 260, 76, 10, 36];
   const values = chart.series.flatMap((series) => series.values);
   const low = Math.min(0, ...values);
   const span = Math.max(0, ...values) - low || 1;
-  const last = Math.max(1, ...chart.series.map((series) => series.values.length - 1));
-  const x = (/** @type {number} */ i) => left + (width - left - 12) * i / last;
+  const last = Math.max(...chart.series.flatMap((series) => series.x)) || 1;
+  const x = (/** @type {number} */ value) => left + (width - left - 12) * value / last;
   const y = (/** @type {number} */ value) => top + (height - top - bottom) * (1 - (value - low) / span);
 
   const svg = shape('svg', {width, viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': chart.title});
-  for (let tick = 0; tick <= 4; tick++) {
-    const value = low + span * tick / 4;
-    svg.append(shape('line', {x1: left, x2: x(last), y1: y(value), y2: y(value)}),
-        shape('text', {x: left - 6, y: y(value) + 4, 'text-anchor': 'end'}, String(Number(value.toPrecision(3)))));
-  }
-  for (let i = 0; i <= last; i += Math.ceil(last / 12)) {
-    svg.append(shape('text', {x: x(i), y: height - bottom + 16, 'text-anchor': 'middle'}, String(i)));
-  }
-  svg.append(shape('text', {x: x(last / 2), y: height - 3, 'text-anchor': 'middle'}, 'iteration'));
-  chart.series.forEach((series, s) => {
-    const points = series.values.map((value, i) => `${x(i)},${y(value)}`).join(' ');
-    svg.append(shape('polyline', {points, fill: 'none', stroke: colors[s], 'stroke-width': 2}));
-    series.values.forEach((value, i) => svg.append(shape('circle', {cx: x(i), cy: y(value), r: 2.5, fill: colors[s]})));
+  chart.doubted.forEach(([from, to]) => {
+    svg.append(shape('rect', {x: x(from), y: top, width: Math.max(2, x(to) - x(from)), height: y(low) - top, fill: shade}));
   });
-  return [svg, key(chart.series.map((series) => series.name), colors)];
+  ticks(low, low + span, 6).forEach((value) => {
+    svg.append(shape('line', {x1: left, x2: x(last), y1: y(value), y2: y(value)}),
+        shape('text', {x: left - 6, y: y(value) + 4, 'text-anchor': 'end'}, String(value)));
+  });
+  const countsWhole = chart.series.every((series) => series.x.every(Number.isInteger));
+  ticks(0, last, countsWhole ? Math.min(12, last) : 12).forEach((value) => {
+    svg.append(shape('text', {x: x(value), y: height - bottom + 16, 'text-anchor': 'middle'}, String(value)));
+  });
+  svg.append(shape('text', {x: x(last / 2), y: height - 3, 'text-anchor': 'middle'}, chart.xLabel),
+      shape('text', {transform: `translate(12 ${y(low + span / 2)}) rotate(-90)`, 'text-anchor': 'middle'}, chart.yLabel));
+  chart.series.forEach((series, s) => {
+    const places = series.values.map((value, i) => [x(series.x[i]), y(value)]);
+    svg.append(shape('polyline', {points: places.join(' '), fill: 'none', stroke: colors[s], 'stroke-width': 2}));
+    if (places.length <= 100) places.forEach(([cx, cy]) => svg.append(shape('circle', {cx, cy, r: 2.5, fill: colors[s]})));
+  });
+  const names = chart.series.map((series) => series.name);
+  const shown = colors.slice(0, names.length);
+  return [svg, chart.doubted.length > 0 ? key([...names, 'doubted'], [...shown, shade]) : key(names, shown)];
 }
 
 /** @param {Grid} grid @returns {Element[]} */

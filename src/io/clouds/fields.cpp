@@ -112,7 +112,46 @@ std::vector<Channel> colorOf(const Records& records) {
   return color;
 }
 
+bool varies(const Column& column, std::size_t size) {
+  double first = NAN;
+  for (std::size_t i = 0; i < size; ++i) {
+    const double value = valueAt(column, i);
+    if (std::isnan(first)) first = value;
+    if (value < first || value > first) return true;
+  }
+  return false;
+}
+
+/// In a lean mode, a driver may fill `intensity` with one value beside a valid `reflectivity`.
+std::optional<Column> intensityOf(const Records& records) {
+  const Field* named = findField(records.layout, "intensity");
+  if (named == nullptr) return std::nullopt;
+  const Column column = measurementsOf(records, *named);
+  std::optional<bool> is_constant;
+  for (const Field& field : records.layout.fields) {
+    if (&field == named || field.count == 0 || meaningOf(field.name) != "intensity") continue;
+    if (!is_constant) is_constant = !varies(column, records.size);
+    const Column other = measurementsOf(records, field);
+    if (*is_constant && varies(other, records.size)) return other;
+  }
+  return column;
+}
+
 }  // namespace
+
+/// No sensor measures under 1e-20, but the bits of every integer below 500 million read as such a float.
+Column measurementsOf(const Records& records, const Field& field) {
+  Column column = columnOf(records, field);
+  if (field.type < ScalarType::Float32) return column;
+  bool any = false;
+  for (std::size_t i = 0; i < records.size; ++i) {
+    const double value = valueAt(column, i);
+    if (!(value >= 0 && value < 1e-20)) return column;
+    any = any || value > 0;
+  }
+  if (any) column.type = field.type == ScalarType::Float32 ? ScalarType::UInt32 : ScalarType::UInt64;
+  return column;
+}
 
 std::string meaningOf(std::string_view name) {
   std::string bare = bareName(name);
@@ -175,8 +214,7 @@ CloudView viewOf(const Records& records, const std::vector<std::string>& extra) 
   view.size = records.size;
   view.sensor = layout.sensor.value_or(layout.viewpoint.translation());
   view.channels = colorOf(records);
-  if (const Field* field = findField(layout, "intensity"))
-    view.channels.push_back({"intensity", columnOf(records, *field)});
+  if (const std::optional<Column> intensity = intensityOf(records)) view.channels.push_back({"intensity", *intensity});
   for (const std::string& name : extra) {
     const Field* field = findField(layout, bareName(name));
     if (field != nullptr && mcreg::detail::findChannel(view, name) == nullptr)

@@ -12,7 +12,8 @@ using mcreg::detail::sizeOf;
 using mcreg::detail::valueAt;
 
 inline constexpr std::size_t kMostPoints = 2'000'000'000;
-inline constexpr std::size_t kMostValues = 8192;  ///< For each point, over all fields.
+inline constexpr std::size_t kMostValues = 8192;         ///< For each point, over all fields.
+inline constexpr double kLargestFloatCoordinate = 8192;  ///< Floats below it lie a 2048th apart or closer.
 
 using Bytes = std::vector<std::uint8_t>;
 inline std::string_view asText(const Bytes& bytes) {
@@ -47,6 +48,8 @@ void requireEnoughPoints(const CloudView& cloud);
 bool isOwnFormat(const std::filesystem::path& path);
 /// What the hook of setReader() makes of any other path.
 std::optional<Recording> openRecording(const std::filesystem::path& path, const Topics& topics);
+/// For what is not a bag: throws FileError if `topics` asks for anything that only a bag has.
+void refuseTopics(const std::filesystem::path& path, const Topics& topics);
 /// The parts of a site together, or the first scan of a run.
 CloudFile asOneCloud(const Recording& recording);
 /// Throws the FileError that says what a file is, or a ROS 2 bag's folder, if no parser would take it.
@@ -59,6 +62,8 @@ struct LasOriginal {
 };
 
 std::string formatPcd(const CloudFile& cloud);
+/// For `size` points that are laid out as the cloud's.
+std::string formatPcdHeader(const CloudFile& cloud, std::size_t size);
 std::string formatPly(const CloudFile& cloud);
 std::string formatLas(const CloudFile& cloud);
 /// A LAS file with its points moved, without decoding the rest of it.
@@ -92,6 +97,8 @@ CloudView viewOf(const Records& records, const std::vector<std::string>& extra =
 /// Appends a field to a cloud that has no points yet.
 void addField(CloudFile& cloud, std::string name, ScalarType type, std::size_t count = 1);
 Column columnOf(const Records& records, const Field& field, std::size_t element = 0);
+/// The same for times and intensities, where some drivers store integers in a field that they declare as floats.
+Column measurementsOf(const Records& records, const Field& field);
 /// All of a cloud but its fields and points.
 CloudFile withoutFields(const CloudFile& cloud);
 /// Writes red, green and blue, on 0..1, into a field of four bytes.
@@ -104,6 +111,7 @@ void reserveRows(const RowReader& row, CloudFile& cloud);
 void appendRow(RowReader& row, CloudFile& cloud);
 /// Fails unless `available` bytes hold `points` records.
 void requireBytes(std::size_t points, std::size_t record_size, std::size_t available);
+CloudFile withCoordinatesAs(CloudFile cloud, ScalarType type);
 /// Makes double coordinates floats if they are so small that this costs under a quarter of a thousandth of a unit.
 CloudFile withNarrowCoordinates(CloudFile cloud);
 

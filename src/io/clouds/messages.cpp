@@ -36,6 +36,40 @@ CloudFile layoutOf(const CloudMessage& m) {
   return layout;
 }
 
+/// Bytes of a point that are copied in one piece.
+struct FieldRun {
+  std::size_t offset;
+  std::size_t size;
+};
+
+std::vector<FieldRun> runsOf(const std::vector<Field>& fields) {
+  std::vector<FieldRun> runs;
+  for (const Field& field : fields) {
+    if (runs.empty() || runs.back().offset + runs.back().size != field.offset) runs.push_back({field.offset, 0});
+    runs.back().size += field.count * sizeOf(field.type);
+  }
+  return runs;
+}
+
+/// Copies a run of each of `count` points. With its size known to the compiler, that needs no call.
+template <std::size_t Size>
+void copyRun(const std::uint8_t* from, std::size_t from_step, std::uint8_t* to, std::size_t to_step, std::size_t count,
+             std::size_t size) {
+  for (; size >= Size; size -= Size, from += Size, to += Size) {
+    for (std::size_t i = 0; i < count; ++i) std::memcpy(to + i * to_step, from + i * from_step, Size);
+  }
+  if constexpr (Size > 1) copyRun<Size / 2>(from, from_step, to, to_step, count, size);
+}
+
+void reverseBytes(CloudFile& cloud) {
+  for (std::uint8_t* value = cloud.data.data(); value != cloud.data.data() + cloud.data.size();) {
+    for (const Field& field : cloud.fields) {
+      for (std::size_t k = 0; k < field.count; ++k, value += sizeOf(field.type))
+        std::reverse(value, value + sizeOf(field.type));
+    }
+  }
+}
+
 struct MessageMemory {
   CloudFile copy;
   std::vector<float> times;
@@ -75,17 +109,21 @@ CloudFile cloudOf(const CloudMessage& message) {
   for (const Field& field : message.fields) addField(cloud, field.name, field.type, field.count);
   cloud.data.resize(message.width * message.height * cloud.record_size);
   std::uint8_t* to = cloud.data.data();
-  const std::size_t row_step = rowStepOf(message);
-  for (std::size_t i = 0; i < message.width * message.height; ++i) {
-    const std::uint8_t* point = message.data + i / message.width * row_step + i % message.width * message.point_step;
-    for (const Field& field : message.fields) {
-      const std::size_t size = sizeOf(field.type);
-      std::memcpy(to, point + field.offset, field.count * size);
-      for (std::size_t k = 0; k < field.count; ++k, to += size) {
-        if (message.big_endian) std::reverse(to, to + size);
+  const std::vector<FieldRun> runs = runsOf(message.fields);
+  constexpr std::size_t kPointsInCache = 256;
+  for (std::size_t row = 0; row < message.height; ++row) {
+    for (std::size_t first = 0; first < message.width; first += kPointsInCache) {
+      const std::size_t count = std::min(kPointsInCache, message.width - first);
+      const std::uint8_t* from = message.data + row * rowStepOf(message) + first * message.point_step;
+      std::size_t offset = 0;
+      for (const FieldRun& run : runs) {
+        copyRun<16>(from + run.offset, message.point_step, to + offset, cloud.record_size, count, run.size);
+        offset += run.size;
       }
+      to += count * cloud.record_size;
     }
   }
+  if (message.big_endian) reverseBytes(cloud);
   return cloud;
 }
 

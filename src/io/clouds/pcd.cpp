@@ -154,7 +154,7 @@ CloudFile parsePcd(std::string_view bytes, Bytes* owner) {
   return cloud;
 }
 
-std::string formatPcd(const CloudFile& cloud) {
+std::string formatPcdHeader(const CloudFile& cloud, std::size_t size) {
   std::string names, sizes, types, counts;
   for (const Field& field : cloud.fields) {
     names += ' ' + headerName(cloud, field);
@@ -167,10 +167,14 @@ std::string formatPcd(const CloudFile& cloud) {
   std::ostringstream text = plainStream(15);
   text << "# .PCD v0.7 - Point Cloud Data file format\n"
        << (cloud.sensor ? "# " + sensorComment(*cloud.sensor) : "") << "VERSION 0.7\nFIELDS" << names << "\nSIZE"
-       << sizes << "\nTYPE" << types << "\nCOUNT" << counts << "\nWIDTH " << cloud.size() / cloud.height << "\nHEIGHT "
+       << sizes << "\nTYPE" << types << "\nCOUNT" << counts << "\nWIDTH " << size / cloud.height << "\nHEIGHT "
        << cloud.height << "\nVIEWPOINT " << origin.x() << ' ' << origin.y() << ' ' << origin.z() << ' ' << turn.w()
-       << ' ' << turn.x() << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << cloud.size() << "\nDATA binary\n";
-  std::string bytes = text.str();
+       << ' ' << turn.x() << ' ' << turn.y() << ' ' << turn.z() << "\nPOINTS " << size << "\nDATA binary\n";
+  return text.str();
+}
+
+std::string formatPcd(const CloudFile& cloud) {
+  std::string bytes = formatPcdHeader(cloud, cloud.size());
   bytes.append(asText(cloud.data));
   return bytes;
 }

@@ -21,11 +21,17 @@ bool sameLayout(const CloudFile& a, const CloudFile& b) {
 
 }  // namespace
 
+void refuseTopics(const std::filesystem::path& path, const Topics& topics) {
+  if (!topics.more_files.empty()) throw FileError(path, "it is not a bag, and only those may come in several parts");
+  if (!topics.base_frame.empty()) throw FileError(path, "it is not a bag, and has no frames");
+  if (!topics.scans.empty() || (topics.cameras && !topics.cameras->empty()))
+    throw FileError(path, "it is not a bag, and has no topics");
+}
+
 std::optional<Recording> openRecording(const std::filesystem::path& path, const Topics& topics) {
   std::optional<Recording> recording =
       chosenReader() && !isOwnFormat(path) ? chosenReader()(path, topics) : std::nullopt;
-  if (!topics.scans.empty() && (!recording || recording->times.empty()) && (recording || isOwnFormat(path)))
-    throw FileError(path, "it is not a bag, and has no topics");
+  if (recording ? recording->times.empty() : isOwnFormat(path)) refuseTopics(path, topics);
   if (!recording) return recording;
   if (recording->size == 0) throw FileError(path, "it holds no scans");
   if (!recording->read || (!recording->times.empty() && recording->times.size() != recording->size))

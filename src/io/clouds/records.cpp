@@ -9,8 +9,6 @@ namespace {
 
 using mcreg::detail::setValue;
 
-constexpr double kLargestFloatCoordinate = 8192;  // Floats below it lie a 2048th apart or closer.
-
 double largestCoordinate(const CloudView& cloud, const Eigen::Isometry3d& motion) {
   double largest = 0;
   for (std::size_t i = 0; i < cloud.size; ++i) {
@@ -18,17 +16,6 @@ double largestCoordinate(const CloudView& cloud, const Eigen::Isometry3d& motion
     if (mcreg::detail::isValid(p)) largest = std::max(largest, (motion * p).cwiseAbs().maxCoeff());
   }
   return largest;
-}
-
-CloudFile withCoordinatesAs(CloudFile cloud, ScalarType type) {
-  const Field *x = findField(cloud, "x"), *y = findField(cloud, "y"), *z = findField(cloud, "z");
-  std::vector<ScalarType> types;
-  bool changes = false;
-  for (const Field& field : cloud.fields) {
-    types.push_back(&field == x || &field == y || &field == z ? type : field.type);
-    changes = changes || types.back() != field.type;
-  }
-  return changes ? retyped(cloud, types) : std::move(cloud);
 }
 
 /// Programs write packed colour either as an integer or as the float that has its bits.
@@ -140,6 +127,17 @@ void requireBytes(std::size_t points, std::size_t record_size, std::size_t avail
   if (record_size == 0 || points <= available / record_size) return;
   throw FormatError("the header promises " + std::to_string(points) + " points, but the file holds only " +
                     std::to_string(available / record_size) + ": it is truncated, or the header is wrong");
+}
+
+CloudFile withCoordinatesAs(CloudFile cloud, ScalarType type) {
+  const Field *x = findField(cloud, "x"), *y = findField(cloud, "y"), *z = findField(cloud, "z");
+  std::vector<ScalarType> types;
+  bool changes = false;
+  for (const Field& field : cloud.fields) {
+    types.push_back(&field == x || &field == y || &field == z ? type : field.type);
+    changes = changes || types.back() != field.type;
+  }
+  return changes ? retyped(cloud, types) : std::move(cloud);
 }
 
 CloudFile withNarrowCoordinates(CloudFile cloud) {

@@ -15,26 +15,42 @@ struct Sweep {
   double middle;  ///< On the points' own clock.
 };
 
+/// Calls `visit(i, time)` for each point. The column's type is looked at once.
+template <typename Visitor>
+void forEachTime(const Column& column, std::size_t size, const Visitor& visit) {
+  mcreg::detail::withScalarType(column.type, [&](auto zero) {
+    for (std::size_t i = 0; i < size; ++i) {
+      const auto stored = static_cast<double>(load<decltype(zero)>(mcreg::detail::address(column, i)));
+      visit(i, stored * column.scale + column.offset);
+    }
+  });
+}
+
 /// The first and last of the valid points' times, without strays: those farther from the bulk than it is long.
 std::pair<double, double> rangeOfTimes(const CloudView& points, const Column& column) {
+  const auto is_valid = [&](std::size_t i) { return mcreg::detail::isValid(mcreg::detail::positionAt(points, i)); };
   std::vector<double> times;
-  for (std::size_t i = 0; i < points.size; ++i) {
-    const double time = valueAt(column, i);
-    if (std::isfinite(time) && mcreg::detail::isValid(mcreg::detail::positionAt(points, i))) times.push_back(time);
+  for (const std::size_t count : {std::size_t{2048}, points.size}) {
+    if (times.size() >= 256) break;
+    times.clear();
+    for (const std::uint32_t i : mcreg::detail::evenSample(points.size, count)) {
+      if (const double time = valueAt(column, i); std::isfinite(time) && is_valid(i)) times.push_back(time);
+    }
   }
-  const double early = mcreg::detail::quantile(times, 0.05), late = mcreg::detail::quantile(times, 0.95);
+  const double early = mcreg::detail::quantile(times, 0.05);
+  const double late = mcreg::detail::quantile(times, 0.95);
   std::pair range(early, late);
-  for (const double time : times) {
-    if (time >= 2 * early - late && time <= 2 * late - early)
-      range = {std::min(range.first, time), std::max(range.second, time)};
-  }
+  forEachTime(column, points.size, [&](std::size_t i, double time) {
+    if (time < range.first && time >= 2 * early - late && is_valid(i)) range.first = time;
+    if (time > range.second && time <= 2 * late - early && is_valid(i)) range.second = time;
+  });
   return range;
 }
 
 std::optional<Sweep> findSweep(const Records& records, std::optional<double> period) {
   const Field* field = findField(records.layout, "time");
   if (field == nullptr) return std::nullopt;
-  const Column column = columnOf(records, *field);
+  const Column column = measurementsOf(records, *field);
   const auto range = rangeOfTimes(viewOf(records), column);
   const double span = range.second - range.first;
   const auto inUnit = [&](double unit) {
@@ -61,12 +77,12 @@ double middleAfter(double stamp, const Sweep& sweep, double period) {
 
 std::vector<float> sweepTimes(const Records& records, double stamp, double period) {
   const std::optional<Sweep> sweep = findSweep(records, period);
-  std::vector<float> times(sweep ? records.size : 0);
-  for (std::size_t i = 0; sweep && i < times.size(); ++i) {
-    const double time = valueAt(sweep->times, i);
-    times[i] = std::abs(time) <= sweep->seconds ? static_cast<float>(time + middleAfter(stamp, *sweep, period))
-                                                : mcreg::detail::kNaN;
-  }
+  if (!sweep) return {};
+  const double middle = middleAfter(stamp, *sweep, period);
+  std::vector<float> times(records.size);
+  forEachTime(sweep->times, records.size, [&](std::size_t i, double time) {
+    times[i] = std::abs(time) <= sweep->seconds ? static_cast<float>(time + middle) : mcreg::detail::kNaN;
+  });
   return times;
 }
 

@@ -1,5 +1,7 @@
 #include "io/recordings/folders.h"
 
+#include <mcreg/io/cloud_file.h>
+
 #include <algorithm>
 
 #include "io/text/text.h"
@@ -21,6 +23,10 @@ std::string naturalKey(const fs::path& path) {
     i = std::max(end, i + 1);
   }
   return key;
+}
+
+bool holdsPoints(const fs::path& path) try { return readCloud(path).size() > 0; } catch (const FileError&) {
+  return false;
 }
 
 }  // namespace
@@ -58,10 +64,15 @@ std::vector<fs::path> filesIn(const fs::path& folder, std::initializer_list<std:
   return paths;
 }
 
+std::vector<fs::path> bagsIn(const fs::path& folder) { return filesIn(folder, {".bag", ".active", ".db3", ".mcap"}); }
+
 std::vector<fs::path> cloudsIn(const fs::path& folder) {
   std::vector<fs::path> clouds =
       filesIn(folder, {".pcd", ".ply", ".bin", ".las", ".laz", ".e57", ".xyz", ".xy", ".pts"});
-  return clouds.empty() ? filesIn(folder, {".txt", ".csv"}) : clouds;
+  if (!clouds.empty()) return clouds;
+  clouds = filesIn(folder, {".txt", ".csv"});
+  if (!clouds.empty() && !bagsIn(folder).empty() && (clouds.size() == 1 || !holdsPoints(clouds[0]))) clouds.clear();
+  return clouds;
 }
 
 }  // namespace mcreg::io::detail

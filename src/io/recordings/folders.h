@@ -16,7 +16,9 @@ std::filesystem::path firstPresent(const std::filesystem::path& folder, std::ini
 std::vector<std::filesystem::path> filesIn(const std::filesystem::path& folder,
                                            std::initializer_list<std::string_view> endings);
 
-/// Text files count only where there is nothing else.
+std::vector<std::filesystem::path> bagsIn(const std::filesystem::path& folder);
+
+/// Text files count only where there is nothing else, and beside bags only if they hold points.
 std::vector<std::filesystem::path> cloudsIn(const std::filesystem::path& folder);
 
 }  // namespace mcreg::io::detail

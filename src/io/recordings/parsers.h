@@ -26,8 +26,24 @@ Intrinsics parseIntrinsics(std::string_view bytes);
 /// A warning, if depth pictures look implausible at `depth_units` for each metre.
 std::optional<std::string> doubtDepthScale(const std::vector<Image>& pictures, double depth_units);
 
-/// KITTI's calib.txt: P2 Tr, which takes LiDAR points to the pixels of image_2. Nothing if it lacks either.
-std::optional<Eigen::Matrix<double, 3, 4>> parseProjection(std::string_view bytes);
+using Projection = Eigen::Matrix<double, 3, 4>;
+
+/// What KITTI's calibration files say of the left colour camera. The raw drives spread it over two files.
+class KittiCalibration {
+ public:
+  void parse(std::string_view bytes);
+  /// P2 R Tr, which takes LiDAR points to pixels. Nothing while P2 or Tr is missing.
+  std::optional<Projection> projection() const;
+
+ private:
+  std::optional<Projection> to_pixels_;
+  Eigen::Matrix3d rectification_ = Eigen::Matrix3d::Identity();
+  std::optional<Eigen::Matrix3d> rotation_;
+  std::optional<Eigen::Vector3d> translation_;
+};
+
+/// The lens and the pose of a projection, without an image. Nothing if it is no pinhole camera's.
+std::optional<Picture> cameraOf(const Projection& projection);
 
 struct Stamped {
   double time;

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <map>
 
-#include "core/period.h"
 #include "io/clouds/sweep.h"
 #include "io/recordings/folders.h"
 #include "io/recordings/parsers.h"
@@ -26,15 +25,17 @@ std::vector<detail::Stamped> readList(const fs::path& path) {
   return list;
 }
 
-/// The length of a sweep: the usual step between the scans about `scan`, unless they were thinned to keyframes.
-double periodAt(const Sequence& sequence, std::size_t scan) {
-  constexpr std::size_t kAround = 10;
-  constexpr double kLongestPeriod = 0.25;
-  std::vector<double> steps;
-  for (std::size_t i = std::max(scan, kAround + 1) - kAround; i < std::min(scan + kAround, sequence.size()); ++i)
-    steps.push_back(sequence.time(i) - sequence.time(i - 1));
-  const double step = mcreg::detail::periodOf(steps, kAssumedPeriod).seconds;
-  return step > 0 && step < kLongestPeriod ? step : kAssumedPeriod;
+/// If the scans are numbered from 0, as KITTI's are, the stamps of those that are left. Otherwise none.
+std::vector<double> stampsByNumber(const std::vector<fs::path>& scans, const std::vector<double>& stamps) {
+  std::vector<double> chosen;
+  for (const fs::path& scan : scans) {
+    const std::string name = scan.stem().string();
+    if (name.size() > 10 || name.find_first_not_of("0123456789") != std::string::npos) return {};
+    const std::size_t number = std::stoull(name);
+    if (number >= stamps.size() || (chosen.empty() && number == 1)) return {};  // They may count from 1.
+    chosen.push_back(stamps[number]);
+  }
+  return chosen;
 }
 
 }  // namespace
@@ -46,12 +47,16 @@ Sequence::Sequence(const fs::path& folder, SequenceOptions options) : folder_(fo
   if (looks_recorded) recording_ = detail::openRecording(folder, options_.topics);
   if (!recording_ && !is_file) listFolder(folder);
   if (!entries_.empty()) {
-    if (!options_.topics.scans.empty()) throw FileError(folder, "it is not a bag, and has no topics");
+    detail::refuseTopics(folder, options_.topics);
+    if (options_.topics.cameras) {  // None are wanted.
+      for (Entry& entry : entries_) entry.picture.clear();
+    }
     return;
   }
   if (!looks_recorded) recording_ = detail::openRecording(folder, options_.topics);  // A crash leaves no metadata.yaml.
   if (!recording_) {
     if (looks_recorded) detail::refuseForeign(folder);
+    for (const fs::path& bag : is_file ? std::vector<fs::path>() : detail::bagsIn(folder)) detail::refuseForeign(bag);
     throw FileError(
         folder,
         is_file
@@ -59,6 +64,7 @@ Sequence::Sequence(const fs::path& folder, SequenceOptions options) : folder_(fo
             : "it holds no scans: no depth.txt or depth/, no velodyne/ or velodyne_points/, and no point cloud files");
   }
   notes_ = recording_->notes;
+  depth_ = recording_->depth_camera;
   for (std::size_t i = 0; i < recording_->size; ++i)
     entries_.push_back(
         {folder, {}, recording_->times.empty() ? kAssumedPeriod * static_cast<double>(i) : recording_->times[i]});
@@ -73,11 +79,20 @@ void Sequence::listFolder(const fs::path& folder) {
     listDepthPictures(folder);
   } else if (detail::isPresent(folder / "velodyne")) {
     listClouds(folder / "velodyne", folder / "times.txt");
-    if (detail::isPresent(folder / "image_2") && detail::isPresent(folder / "calib.txt")) addPictures(folder);
+    addPictures(detail::firstPresent(folder, {"image_2", "image_02"}), {folder / "calib.txt"});
   } else if (detail::isPresent(folder / "velodyne_points/data")) {
     listClouds(folder / "velodyne_points/data", folder / "velodyne_points/timestamps.txt");
+    const fs::path day = detail::isPresent(folder / "calib_cam_to_cam.txt") ? folder : folder / "..";
+    addPictures(folder / "image_02/data", {day / "calib_cam_to_cam.txt", day / "calib_velo_to_cam.txt"});
   } else {
     listClouds(folder, detail::firstPresent(folder, {"times.txt", "timestamps.txt"}));
+    std::error_code ignored;
+    if (const fs::path run = fs::absolute(folder / "", ignored).lexically_normal().parent_path();
+        run.parent_path().filename() ==
+        "velodyne") {  // KITTI's tracking has a folder for each run under each sensor's.
+      const fs::path root = run.parent_path().parent_path();
+      addPictures(root / "image_02" / run.filename(), {root / "calib" / (run.filename().string() + ".txt")});
+    }
     if (entries_.empty() && detail::isPresent(folder / "depth")) listPictureFolders(folder);
   }
 }
@@ -167,30 +182,50 @@ void Sequence::listClouds(const fs::path& folder, const fs::path& times) {
   for (const detail::Stamped& stamp :
        detail::parseFile(times, [](std::string_view bytes) { return detail::parseStamps(bytes, false); }))
     stamps.push_back(stamp.time);
-  if (stamps.size() < entries_.size()) {
-    throw FileError(
-        times, "it has " + std::to_string(stamps.size()) + " times for " + std::to_string(entries_.size()) + " scans");
+  const std::string counts = std::to_string(stamps.size()) + " times for " + std::to_string(entries_.size()) + " scans";
+  if (stamps.size() < entries_.size()) throw FileError(times, "it has " + counts);
+  if (stamps.size() > entries_.size()) {
+    const std::vector<double> numbered = stampsByNumber(paths, stamps);
+    notes_.push_back(times.filename().string() + " has " + counts + ": " +
+                     (numbered.empty() ? "the first are used, which is wrong if scans are missing before the last"
+                                       : "each scan takes the row of the number in its name"));
+    if (!numbered.empty()) stamps = numbered;
   }
   stamps = detail::inSeconds(std::move(stamps));
   for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i].time = stamps[i];
 }
 
-void Sequence::addPictures(const fs::path& folder) {
-  if (const auto found = detail::parseFile(folder / "calib.txt", detail::parseProjection)) projection_.emplace(*found);
+/// KITTI's. The scans are worth having without colour, so what is wrong with the calibration is only noted.
+void Sequence::addPictures(const fs::path& folder, const std::vector<fs::path>& calibration) {
+  if (entries_.empty() || !detail::isPresent(folder) || options_.topics.cameras) return;
+  const std::string no_color = ", so the scans get no colour from " + folder.lexically_relative(folder_).string();
+  if (entries_[0].points.extension() == ".txt") {
+    notes_.push_back("this drive is not synchronized and rectified" + no_color);
+    return;
+  }
+  detail::KittiCalibration camera;
+  try {
+    for (const fs::path& path : calibration)
+      detail::parseFile(path, [&](std::string_view bytes) { camera.parse(bytes); });
+  } catch (const FileError& error) {
+    notes_.push_back(error.what() + no_color);
+    return;
+  }
+  if (const auto found = camera.projection()) projection_.emplace(*found);
   if (!projection_) {
-    notes_.emplace_back("calib.txt lacks P2 or Tr, so the scans get no colour from image_2");
+    notes_.push_back(calibration[0].filename().string() + " lacks P2 or Tr" + no_color);
     return;
   }
   for (Entry& entry : entries_) {
     for (const char* extension : {".png", ".jpg", ".jpeg", ".PNG", ".JPG"}) {
-      const fs::path picture = folder / "image_2" / (entry.points.stem().string() + extension);
+      const fs::path picture = folder / (entry.points.stem().string() + extension);
       if (entry.picture.empty() && detail::isPresent(picture)) entry.picture = picture;
     }
   }
 }
 
 std::vector<std::string> Sequence::notes() const {
-  if (!depth_ || !options_.depth_units_assumed) return notes_;
+  if (!depth_ || recording_ || !options_.depth_units_assumed) return notes_;
   std::vector<Image> pictures;
   for (const std::uint32_t i : mcreg::detail::evenSample(size(), 5)) {
     try {
@@ -203,37 +238,6 @@ std::vector<std::string> Sequence::notes() const {
   std::vector<std::string> notes = notes_;
   if (doubt) notes.push_back(*doubt);
   return notes;
-}
-
-Sequence::Loaded Sequence::read(std::size_t i) const {
-  struct Memory {
-    CloudFile file;
-    ChannelCloud cloud;
-    std::vector<float> times;
-  };
-  const Entry& entry = entries_.at(i);
-  const auto memory = std::make_shared<Memory>();
-  const std::optional<Image> picture = entry.picture.empty() ? std::nullopt : std::optional(readImage(entry.picture));
-  Loaded loaded{{}, memory};
-  loaded.frame.time = entry.time;
-  if (recording_ && i < recording_->received.size()) loaded.frame.received = recording_->received[i];
-  if (depth_) {
-    try {
-      memory->cloud = depthToCloud(readImage(entry.points), picture && !projection_ ? &*picture : nullptr,
-                                   *options_.camera, options_.max_depth);
-      if (picture && projection_) memory->cloud = colorScan(memory->cloud, *picture, *projection_);
-    } catch (const std::invalid_argument& error) {
-      throw FileError(entry.points, error.what());
-    }
-  } else {
-    memory->file = recording_ ? recording_->read(i) : readColumns(entry.points, options_.columns);
-    loaded.frame.cloud = memory->file.view(options_.fields);
-    memory->times = detail::sweepTimes(memory->file, entry.time, periodAt(*this, i));
-    if (!memory->times.empty()) loaded.frame.point_times = Column::of(memory->times.data());
-    if (picture) memory->cloud = colorScan(loaded.frame.cloud, *picture, *projection_);
-  }
-  if (depth_ || picture) loaded.frame.cloud = memory->cloud.view();
-  return loaded;
 }
 
 }  // namespace mcreg::io

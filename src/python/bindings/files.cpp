@@ -2,9 +2,12 @@
 #include <mcreg/io/sequence.h>
 
 #include "bindings/clouds.h"
+#include "bindings/pictures.h"
 #include "cli/cloud_pair.h"
 #include "io/clouds/formats.h"
 #include "io/clouds/messages.h"
+#include "io/clouds/sweep.h"
+#include "io/recordings/rig.h"
 
 namespace mcreg::python {
 namespace {
@@ -35,8 +38,9 @@ io::ImuRecording toImuRecording(const nb::object& imu) {
   io::ImuRecording recording{
       nb::cast<std::string>(imu.attr("name")), {}, {}, nb::cast<std::vector<std::string>>(imu.attr("notes"))};
   if (const auto pose = toPose(imu.attr("pose"), "the IMU's pose")) recording.pose = *pose;
-  for (const auto& [time, wx, wy, wz, ax, ay, az] : nb::cast<std::vector<std::array<double, 7>>>(imu.attr("rows")))
-    recording.samples.push_back({time, {wx, wy, wz}, {ax, ay, az}});
+  const Eigen::MatrixXd rows = toMatrix(imu.attr("rows"), "the IMU's samples", -1, 7);
+  for (Eigen::Index i = 0; i < rows.rows(); ++i)
+    recording.samples.push_back({rows(i, 0), rows.block<1, 3>(i, 1).transpose(), rows.block<1, 3>(i, 4).transpose()});
   return recording;
 }
 
@@ -54,8 +58,12 @@ nb::tuple imuOf(const io::Sequence& sequence, const fs::path& source) {
 
 std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topics& topics) {
   return askPython(path, [&]() -> std::optional<io::Recording> {
-    const nb::object opened = nb::module_::import_("mcreg._formats")
-                                  .attr("open_recording")(path, toText(topics.scans), toText(topics.wheels));
+    const nb::module_ formats = nb::module_::import_("mcreg._formats");
+    const nb::object cameras = topics.cameras ? nb::object(toTexts(*topics.cameras)) : nb::none();
+    const nb::object wanted =
+        formats.attr("Topics")(toText(topics.scans), toText(topics.wheels), toTexts(topics.more_scans), cameras,
+                               toText(topics.base_frame), topics.more_files);
+    const nb::object opened = formats.attr("open_recording")(path, wanted);
     if (opened.is_none()) return std::nullopt;
     const std::shared_ptr<nb::object> read = shared(opened.attr("read"));
     io::Recording recording;
@@ -67,6 +75,20 @@ std::optional<io::Recording> readWithPython(const fs::path& path, const io::Topi
     recording.wheels = nb::cast<decltype(recording.wheels)>(opened.attr("wheels"));
     recording.received = nb::cast<std::vector<double>>(opened.attr("received"));
     recording.notes = nb::cast<std::vector<std::string>>(opened.attr("notes"));
+    recording.depth_camera = nb::cast<bool>(opened.attr("depth_camera"));
+    recording.used_topics = nb::cast<std::vector<std::string>>(opened.attr("used_topics"));
+    recording.unused_topics = nb::cast<std::vector<std::string>>(opened.attr("unused_topics"));
+    if (const auto mount = toPose(opened.attr("mount"), "the sensor's pose")) recording.mount = *mount;
+    if (!opened.attr("pictures").is_none()) {
+      recording.pictures = [pictures = shared(opened.attr("pictures")), path](std::size_t i,
+                                                                              std::vector<std::string>& notes) {
+        return askPython(path, [&] {
+          const nb::object found = (*pictures)(i);
+          for (const nb::handle note : found[1]) notes.push_back(nb::cast<std::string>(note));
+          return toPictures(found[0]);
+        });
+      };
+    }
     if (!opened.attr("imu").is_none()) {
       recording.imu = [imu = shared(opened.attr("imu")), path](const std::string& topic) {
         return askPython(path, [&] { return toImuRecording((*imu)(toText(topic))); });
@@ -105,11 +127,36 @@ io::CloudFile fromPoints(const FieldTuples& fields, std::size_t width, std::size
   return withoutGil([&] { return io::detail::cloudOf(message); });
 }
 
-io::Sequence openSequence(const fs::path& path, const std::string& topic,
+/// Each part is a File, its pose, its stamp and its delay.
+io::CloudFile joinScans(const nb::list& parts) {
+  std::vector<io::detail::RigScan> scans;
+  for (const nb::handle part : parts) {
+    scans.push_back({nb::cast<const io::CloudFile*>(part[0]), detail::Pose(*toPose(part[1], "a sensor's pose")),
+                     nb::cast<double>(part[2]), nb::cast<double>(part[3])});
+  }
+  return withoutGil([&] { return io::detail::joinScans(scans); });
+}
+
+/// The times of its first and last point, in seconds after the stamp.
+nb::tuple sweepOf(const io::CloudFile& file, double stamp) {
+  float first = NAN;
+  float last = NAN;
+  for (const float time : io::detail::sweepTimes(file, stamp, io::detail::kAssumedPeriod)) {
+    first = std::fmin(first, time);
+    last = std::fmax(last, time);
+  }
+  return std::isnan(first) ? nb::make_tuple(0.0, 0.0) : nb::make_tuple(first, last);
+}
+
+io::Sequence openSequence(const std::vector<fs::path>& paths, const std::vector<std::string>& topics,
                           const std::optional<std::vector<double>>& intrinsics, double max_depth,
-                          const std::vector<std::string>& fields) {
+                          const std::vector<std::string>& fields,
+                          const std::optional<std::vector<std::string>>& cameras, const std::string& base_frame) {
+  if (paths.empty() || topics.empty()) throw std::invalid_argument("a list of files or of topics must not be empty");
+  const fs::path& path = paths[0];
   io::SequenceOptions options{std::nullopt, max_depth, fields};
-  options.topics.scans = topic;
+  options.topics = {topics[0], "",         {topics.begin() + 1, topics.end()},
+                    cameras,   base_frame, {paths.begin() + 1, paths.end()}};
   if (const auto& v = intrinsics) {
     if (v->size() != 4 && v->size() != 5)
       throw std::invalid_argument("intrinsics must be fx, fy, cx, cy and perhaps the depth's units in a metre");
@@ -145,6 +192,9 @@ void bindFiles(nb::module_& module) {
              file.format = format;
              file.viewpoint = *toPose(viewpoint, "the scan's pose");
            })
+      .def_static("join", joinScans)
+      .def("sweep", sweepOf)
+      .def("has_color", [](const io::CloudFile& file) { return detail::findChannel(file.view(), "red") != nullptr; })
       .def("notes", [](const io::CloudFile& file) { return toTexts(file.notes); })
       .def("cloud", cloudOfFile)
       .def(
@@ -158,7 +208,13 @@ void bindFiles(nb::module_& module) {
           nb::arg(), nb::arg().none());
 
   nb::class_<io::Sequence>(module, "Sequence")
-      .def_static("open", openSequence, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def_static("open", openSequence, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(),
+                  nb::arg())
+      .def("mount",
+           [](const io::Sequence& sequence) {
+             const std::optional<io::Recording>& recording = sequence.recording();
+             return recording && recording->mount ? toArray(Eigen::Matrix4d(*recording->mount)) : nb::none();
+           })
       .def("size", &io::Sequence::size)
       .def("imu", imuOf)
       .def("notes", [](const io::Sequence& sequence) { return toTexts(sequence.notes()); })
@@ -166,7 +222,7 @@ void bindFiles(nb::module_& module) {
         const io::Sequence::Loaded scan = withoutGil([&] { return sequence.read(i); });
         nb::dict cloud = toCloud(scan.frame.cloud, scan.frame.point_times);
         cloud["time"] = scan.frame.time;
-        return cloud;
+        return nb::make_tuple(cloud, fromPictures(scan.frame.pictures), toTexts(scan.notes));
       });
 
   module.def("write_text", [](const fs::path& path, const std::string& text) { io::writeFiles({{path, text}}); });

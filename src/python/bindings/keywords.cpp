@@ -136,6 +136,13 @@ void Keywords::read(slam::OdometryOptions& options) {
   read(options.registration);
   take("map_size", options.map_size);
   if (const auto pose = toPose(find("imu_pose"), "imu_pose")) options.imu_pose = *pose;
+  if (const auto pose = toPose(find("mount"), "mount")) options.mount = *pose;
+  take("map_voxel", options.map_voxel);
+  if (const nb::object given = find("scratch_folder"); !given.is_none()) {
+    std::filesystem::path folder;
+    if (!nb::try_cast(given, folder)) refuse("scratch_folder", "a path", given);
+    options.scratch_folder = folder.string();
+  }
 }
 
 void Keywords::read(slam::SlamOptions& options) {
@@ -147,6 +154,7 @@ void Keywords::read(slam::SlamOptions& options) {
   take("registration_uncertainty", options.registration_uncertainty);
   take("closure_neighbors", options.neighbors);
   take("drivability", options.drivability);
+  take("grid_cell", options.grid_cell);
 }
 
 }  // namespace mcreg::python

@@ -1,6 +1,7 @@
 #include <mcreg/version.h>
 
 #include "bindings/clouds.h"
+#include "bindings/pictures.h"
 #include "cli/commands.h"
 
 NB_MODULE(_core, module) {
@@ -23,6 +24,8 @@ NB_MODULE(_core, module) {
       file_error);
 
   bindFiles(module);
+
+  bindPictures(module);
   bindRegistration(module);
   bindSlam(module);
   module.def("command", [](const std::vector<nb::bytes>& arguments) {

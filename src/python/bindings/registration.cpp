@@ -130,7 +130,7 @@ std::string reportPair(nb::handle fields, nb::handle source, nb::handle target, 
                              {}};
   return withoutGil([&] {
     cli::Report report = cli::pairReport(scene, result);
-    report.addChart("Cost at each iteration (it jumps where the scale changes)", {{method, result.costs}});
+    report.addChart(cli::costChart(method, result.costs));
     return report.encode({}).contents;
   });
 }

@@ -2,6 +2,9 @@
 #include <mcreg/slam/localizer.h>
 
 #include "bindings/clouds.h"
+#include "bindings/pictures.h"
+#include "cli/imu_summary.h"
+#include "cli/sequence_report.h"
 
 namespace mcreg::python {
 namespace {
@@ -13,7 +16,8 @@ struct Tracking {
   ChannelChoice channels;
 
   nb::tuple add(nb::handle cloud, double time, nb::handle wheel_motion, nb::handle wheel_covariance,
-                nb::handle attitude, double attitude_sigma, nb::handle angular_rate, nb::handle received) {
+                nb::handle attitude, double attitude_sigma, nb::handle angular_rate, nb::handle received,
+                nb::handle pictures) {
     Lent scan(cloud, channels);
     slam::Frame frame{scan.view(),
                       time,
@@ -23,6 +27,7 @@ struct Tracking {
                       attitude_sigma};
     if (!angular_rate.is_none()) frame.angular_rate = toMatrix(angular_rate, "angular_rate", 3, 1);
     if (!received.is_none()) frame.received = nb::cast<double>(received);
+    if (!channels.none) frame.pictures = toPictures(pictures);
     const slam::Estimate e = withoutGil([&] {
       frame.point_times = scan.pointTimes(time);
       return estimator.add(frame);
@@ -43,23 +48,84 @@ struct Tracking {
   }
 };
 
-template <typename Estimator>
-nb::class_<Tracking<Estimator>> bindTracking(nb::module_& module, const char* name) {
-  const auto optional = nb::arg().none();
-  return nb::class_<Tracking<Estimator>>(module, name)
-      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional,
-           optional)
-      .def("notes", [](const Tracking<Estimator>& self) { return toTexts(self.estimator.notes()); })
-      .def("add_imu", &Tracking<Estimator>::addImu)
-      .def("imu", &Tracking<Estimator>::imu);
-}
-
 nb::tuple drivabilityOf(const Tracking<slam::Slam>& tracking) {
   const slam::DrivabilityMap map = withoutGil([&] { return tracking.estimator.drivability(); });
   const nb::object cells = newArray<std::uint8_t>({map.height, map.width}, [&](std::uint8_t* to) {
     for (const slam::Drivability cell : map.cells) *to++ = static_cast<std::uint8_t>(cell);
   });
   return nb::make_tuple(cells, map.resolution, nb::make_tuple(map.origin.x(), map.origin.y()));
+}
+
+template <typename Estimator>
+nb::dict denseMapOf(const Tracking<Estimator>& tracking) {
+  return toCloud(withoutGil([&] { return tracking.estimator.denseMap(); }));
+}
+
+/// `steps` has a mcreg._slam.Step for each scan.
+cli::SequenceRun runOf(const nb::list& steps) {
+  cli::SequenceRun run;
+  for (const nb::handle step : steps) {
+    run.trajectory.poses.emplace_back(toMatrix(step.attr("pose"), "pose", 4, 4));
+    run.trajectory.times.push_back(nb::cast<double>(step.attr("time")));
+    run.rows.push_back({"scan " + std::to_string(run.rows.size()), Status::NotRun, nb::cast<bool>(step.attr("trusted")),
+                        nb::cast<std::string>(step.attr("message"))});
+    run.traces.push_back(
+        {toMatrix(step.attr("velocity"), "velocity", 6, 1), 0, Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()});
+    run.keyframes += nb::cast<bool>(step.attr("keyframe")) ? 1 : 0;
+  }
+  return run;
+}
+
+void addMaps(const slam::Odometry& odometry, cli::SequenceRun& run) { run.map = odometry.localMap(); }
+void addMaps(const slam::Localizer& /*localizer*/, cli::SequenceRun& /*run*/) {}
+
+void addMaps(const slam::Slam& slam, cli::SequenceRun& run) {
+  run.trajectory.poses = slam.poses();
+  run.map = slam.map();
+  run.graph = slam.graph();
+  try {
+    run.drivability = slam.drivability();
+  } catch (const std::length_error& error) {
+    run.notes.emplace_back(error.what());
+  }
+}
+
+/// `map` may be None, for the estimator's own.
+template <typename Estimator>
+std::string reportRun(const Tracking<Estimator>& tracking, const std::string& title, const nb::list& steps,
+                      nb::handle map) {
+  cli::SequenceRun run = runOf(steps);
+  std::optional<Lent> given;
+  if (!map.is_none()) given.emplace(map, ChannelChoice());
+  return withoutGil([&] {
+    run.imu = tracking.estimator.imu();
+    run.notes = tracking.estimator.notes();
+    run.notes.insert(run.notes.end(), run.imu.notes.begin(), run.imu.notes.end());
+    addMaps(tracking.estimator, run);
+    if (run.trajectory.poses.size() != run.rows.size())
+      throw std::invalid_argument("the report needs an estimate for each scan");
+    if (given) run.map = cli::thinned(given->view());
+    cli::TextRows facts = cli::factsOf(run);
+    for (const cli::Words& row : cli::imuFacts("The IMU", run.imu)) facts.push_back(row);
+    cli::Report report(title, cli::verdictOf(run) + ".", run.trusted() == run.rows.size(),
+                       "mcreg." + title + "().add(scan)");
+    report.addNotes(run.notes);
+    report.addTable("Result", facts);
+    cli::drawSequence(run, !cli::looksAlongZ(run.map), report);
+    return report.encode({}).contents;
+  });
+}
+
+template <typename Estimator>
+nb::class_<Tracking<Estimator>> bindTracking(nb::module_& module, const char* name) {
+  const auto optional = nb::arg().none();
+  return nb::class_<Tracking<Estimator>>(module, name)
+      .def("add", &Tracking<Estimator>::add, nb::arg(), nb::arg(), optional, optional, optional, nb::arg(), optional,
+           optional, nb::arg())
+      .def("notes", [](const Tracking<Estimator>& self) { return toTexts(self.estimator.notes()); })
+      .def("report", reportRun<Estimator>, nb::arg(), nb::arg(), optional)
+      .def("add_imu", &Tracking<Estimator>::addImu)
+      .def("imu", &Tracking<Estimator>::imu);
 }
 
 }  // namespace
@@ -72,6 +138,7 @@ void bindSlam(nb::module_& module) {
              const Settings<slam::OdometryOptions> settings(keywords);
              new (self) Odometry{slam::Odometry(settings.options), settings.channels};
            })
+      .def("dense_map", denseMapOf<slam::Odometry>)
       .def("map", [](const Odometry& self) { return toCloud(withoutGil([&] { return self.estimator.localMap(); })); });
 
   using Slam = Tracking<slam::Slam>;
@@ -84,6 +151,7 @@ void bindSlam(nb::module_& module) {
       .def("optimize", [](Slam& self) { withoutGil([&] { self.estimator.optimize(); }); })
       .def("poses", [](const Slam& self) { return toArray(self.estimator.poses()); })
       .def("map", [](const Slam& self) { return toCloud(withoutGil([&] { return self.estimator.map(); })); })
+      .def("dense_map", denseMapOf<slam::Slam>)
       .def("g2o", [](const Slam& self) { return io::formatG2o(self.estimator.graph()); })
       .def("drivability", drivabilityOf);
 

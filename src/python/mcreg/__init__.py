@@ -8,6 +8,7 @@ from ._cloud import Cloud
 from ._core import FileError
 from ._core import version as __version__
 from ._files import ImuRecording, Sequence, read, write
+from ._pictures import Picture
 from ._registration import Edge, Ground, Merged, Placement, Result, align, merge, segment_ground
 from ._report import Report, report
 from ._slam import Drivability, Estimate, ImuReport, Localizer, Odometry, Slam
@@ -24,6 +25,7 @@ __all__ = [
     "Localizer",
     "Merged",
     "Odometry",
+    "Picture",
     "Placement",
     "Report",
     "Result",

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from . import _core, _messages
 from ._arrays import Array, numbers
+from ._pictures import Picture
 
 # A Cloud, a path, an N x 3 or structured array, an Open3D cloud, or a PointCloud2 or LaserScan message.
 CloudLike: TypeAlias = Any
@@ -36,6 +38,8 @@ class Cloud:
     """In seconds, for a scan of a run."""
     point_times: Array | None = None
     """Seconds after `time` for each point, by which odometry undoes the motion during a sweep."""
+    pictures: Sequence[Picture] = ()
+    """Odometry colours the points from these, by the motion that it tracks, in place of `rgb`."""
 
     def __post_init__(self) -> None:
         self.xyz = _columns(self).xyz

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from . import _core, _messages
 from ._arrays import Array
 from ._cloud import Cloud, CloudLike, Columns, Records, as_cloud, lend, read_file
+from ._pictures import Picture
 
 Path = str | os.PathLike[str]
 
@@ -78,27 +79,47 @@ class ImuRecording:
     """4 x 4: its pose in the scans' frame, if the recording states it. It is the option `imu_pose`."""
 
 
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
 class Sequence:
     """The scans of a bag, an E57 file or a folder (TUM RGB-D, ScanNet, KITTI, or clouds), read one at a time.
 
     Each is a Cloud with its `time` and `point_times`. For depth pictures, `intrinsics` are fx, fy, cx, cy and perhaps
     the depth's units in a metre, and `max_depth` is in metres. `fields` are further ones to keep as channels.
+
+    A bag that was split may be a folder, or a list of files. Several topics are one rig. `cameras` are the topics that
+    colour the scans: by default all that the bag's transforms place. With `base_frame`, `mount` is the sensor's pose
+    in that frame, for the option of that name.
     """
 
     def __init__(
         self,
-        path: Path,
+        path: Path | Iterable[Path],
         *,
-        topic: str | None = None,
+        topic: str | Iterable[str] | None = None,
         intrinsics: Iterable[float] | None = None,
         max_depth: float = 0,
         fields: Iterable[str] = (),
+        cameras: str | Iterable[str] | None = None,
+        base_frame: str | None = None,
     ) -> None:
-        camera = None if intrinsics is None else [float(value) for value in intrinsics]
-        self._scans = _core.Sequence.open(path, topic or "", camera, max_depth, list(fields))
-        self._lock = threading.Lock()
+        lens = None if intrinsics is None else [float(value) for value in intrinsics]
+        paths: list[Path] = [path] if isinstance(path, str | bytes | os.PathLike) else list(path)
+        chosen = None if cameras is None else [name for name in _names(cameras) if name != "none"]
+        self._scans = _core.Sequence.open(
+            paths, _names(topic or ""), lens, max_depth, list(fields), chosen, base_frame or ""
+        )
+        self._locks: dict[int, threading.Lock] = {}
+        self.mount: Array | None = self._scans.mount()
         for note in self._scans.notes():
-            warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
+            warnings.warn(f"{os.fsdecode(paths[0])}: {note}", stacklevel=2)
+
+    @property
+    def _lock(self) -> threading.Lock:
+        """One for each process, since a fork may have come while another thread held it."""
+        return self._locks.setdefault(os.getpid(), threading.Lock())
 
     def imu(self, source: Path | None = None) -> ImuRecording:
         """Reads a file or a bag's topic: by default a bag's only IMU, a folder's imu.csv, or KITTI's oxts/.
@@ -118,7 +139,10 @@ class Sequence:
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there is no scan {index} among {len(self)}")
         with self._lock:
-            return Cloud(**self._scans.read(index % len(self)))
+            fields, pictures, notes = self._scans.read(index % len(self))
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return Cloud(**fields, pictures=tuple(Picture(*members) for members in pictures))
 
     def __iter__(self) -> Iterator[Cloud]:
         return (self[index] for index in range(len(self)))

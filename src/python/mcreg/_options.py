@@ -1,6 +1,7 @@
 """The keywords, for type checkers and the ROS node. docs/parameters.md gives each one's unit and default."""
 
 from collections.abc import Sequence
+from os import PathLike
 from typing import Literal, TypedDict
 
 from numpy.typing import ArrayLike
@@ -54,6 +55,9 @@ class Options(GroundOptions, total=False):
 class OdometryOptions(Options, total=False):
     map_size: int
     imu_pose: ArrayLike | None
+    mount: ArrayLike | None
+    map_voxel: float
+    scratch_folder: str | PathLike[str]
 
 
 class SlamOptions(OdometryOptions, total=False):
@@ -64,3 +68,4 @@ class SlamOptions(OdometryOptions, total=False):
     registration_uncertainty: float
     closure_neighbors: int
     drivability: bool
+    grid_cell: float

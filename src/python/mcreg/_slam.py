@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,9 +37,11 @@ class Estimate:
     """In the sensor's own axes: three angular rates in radians a second, then the linear velocity."""
     step_covariance: Array = field(default_factory=lambda: np.zeros((6, 6)), repr=False)
     """That of the pose if the one before it were exact, without the drift."""
+    time: float = field(default=0, repr=False)
+    """The scan's, as it was given."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """An older release pickled neither of these two."""
+        """An older release pickled none of the last three."""
         self.__dict__.update({"velocity": np.zeros(6), "step_covariance": np.zeros((6, 6))} | state)
 
 
@@ -74,10 +76,26 @@ class Drivability:
     """The corner with the least x and y."""
 
 
+class Step(NamedTuple):
+    """What a report needs of an Estimate."""
+
+    pose: Array
+    time: float
+    trusted: bool
+    message: str
+    keyframe: bool
+    velocity: Array
+
+    @staticmethod
+    def of(e: Estimate) -> Step:
+        return Step(e.pose, e.time, e.trusted, e.message, e.keyframe, e.velocity)
+
+
 class _Estimator:
     def __init__(self, tracking: _core._Tracking) -> None:
         self._tracking = tracking
         self._lock = threading.Lock()  # Calls release the GIL.
+        self._steps: list[Step] | None = None  # Kept where the memory grows with the run in any case.
 
     def add(
         self,
@@ -104,11 +122,15 @@ class _Estimator:
             )
         stamp, sigma = float(numbers(time or 0, "time", ())), float(numbers(attitude_sigma, "attitude_sigma", ()))
         arrival = None if received is None else float(numbers(received, "received", ()))
-        lent = lend(cloud)
+        lent, pictures = lend(cloud), cloud.pictures if isinstance(cloud, Cloud) else ()
         with self._lock:
-            return Estimate(
-                *self._tracking.add(lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate, arrival)
+            found = self._tracking.add(
+                lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate, arrival, pictures
             )
+            estimate = replace(Estimate(*found), time=stamp)
+            if self._steps is not None:
+                self._steps.append(Step.of(estimate))
+        return estimate
 
     def add_imu(self, time: ArrayLike, angular_rate: ArrayLike, acceleration: ArrayLike) -> None:
         """Takes one reading of the IMU in its own axes, or N of them as N, N x 3 and N x 3.
@@ -136,6 +158,13 @@ class _Estimator:
         with self._lock:
             return self._tracking.notes()
 
+    def _report(self, estimates: list[Estimate], map: CloudLike | None) -> str:
+        with self._lock:
+            steps = [Step.of(estimate) for estimate in estimates] or self._steps
+            if not steps:
+                raise ValueError("the report needs the run's estimates, as in report(odometry, *estimates)")
+            return self._tracking.report(type(self).__name__, steps, None if map is None else lend(map))
+
 
 class Odometry(_Estimator):
     """A pose for each scan, from the scans before it. Time and memory for a scan do not grow."""
@@ -149,13 +178,19 @@ class Odometry(_Estimator):
         with self._lock:
             return Cloud(**self._odometry.map())
 
+    def dense_map(self) -> Cloud:
+        """All trusted scans so far, without what has moved. It needs the option `map_voxel`."""
+        with self._lock:
+            return Cloud(**self._odometry.dense_map())
+
 
 class Slam(_Estimator):
-    """Odometry, loop closures and maps. Give `drivability=False` unless z is roughly up."""
+    """Odometry, loop closures and maps. For the drivability map, a LiDAR needs its z up, an IMU or a `mount`."""
 
     def __init__(self, **options: Unpack[SlamOptions]) -> None:
         self._slam = _core.Slam(options)
         super().__init__(self._slam)
+        self._steps = []
 
     def optimize(self) -> None:
         """Optimizes the graph; call it once at the end."""
@@ -171,6 +206,11 @@ class Slam(_Estimator):
         """The keyframes' points, in the world's frame."""
         with self._lock:
             return Cloud(**self._slam.map())
+
+    def dense_map(self) -> Cloud:
+        """All trusted scans at their `poses`, without what has moved. It needs the option `map_voxel`."""
+        with self._lock:
+            return Cloud(**self._slam.dense_map())
 
     def g2o(self) -> str:
         """The pose graph, as the text of a g2o file."""

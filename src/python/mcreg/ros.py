@@ -64,7 +64,8 @@ class _Node:
         def parameter(name: str, default: object = None) -> Any:
             return node.declare_parameter(name, default, fixed).value
 
-        names = [name for name in SlamOptions.__annotations__ if name != "imu_pose"]  # The node takes no IMU.
+        # The node takes no IMU, has base_frame for the mount, and makes no dense map.
+        names = SlamOptions.__annotations__.keys() - {"imu_pose", "mount", "map_voxel", "scratch_folder"}
         options: Any = {name: value for name in names if (value := parameter(name)) is not None}
         self._estimator = Slam(**options) if parameter("slam", False) else Odometry(**options)
         self._odom_frame, self._base_frame = parameter("odom_frame", "odom"), parameter("base_frame", "")

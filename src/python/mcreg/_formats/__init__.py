@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import _core
-from .recording import Imu, Recording
+from .recording import Imu, Picture, Recording, Topics
 
 MODULES = {b"LASF": "laz", b"ASTM-E57": "e57", b"#ROSBAG": "bag", b"\x89MCAP": "bag", b"SQLite format": "bag"}
-BAG_PARTS = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
+BAG_PARTS = (".bag", ".bag.active", ".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
 
 
 @contextmanager
@@ -38,6 +38,8 @@ def _module_for(path: Path) -> str | None:
             return "bag" if any(part.name.endswith(BAG_PARTS) for part in path.iterdir()) else None
         if not path.is_file():
             return None
+        if path.name.endswith((".db3.zstd", ".mcap.zstd")):
+            return "bag"
         with path.open("rb") as file:
             head = file.read(16)
     except OSError:
@@ -45,13 +47,13 @@ def _module_for(path: Path) -> str | None:
     return next((module for start, module in MODULES.items() if head.startswith(start)), None)
 
 
-def open_recording(path: Path, topic: str, wheel_topic: str) -> Recording | None:
+def open_recording(path: Path, topics: Topics) -> Recording | None:
     name = _module_for(path)
     if name is None:
         return None
     with _blaming_the_file():
         module = importlib.import_module(f"{__name__}.{name}")
-        recording: Recording = module.load(path, topic, wheel_topic) if name == "bag" else module.load(path)
+        recording: Recording = module.load(path, topics) if name == "bag" else module.load(path)
 
     def read(index: int) -> _core.File:
         with _blaming_the_file():
@@ -61,4 +63,8 @@ def open_recording(path: Path, topic: str, wheel_topic: str) -> Recording | None
         with _blaming_the_file():
             return recording.imu(topic) if recording.imu else Imu()
 
-    return replace(recording, read=read, imu=imu if recording.imu else None)
+    def pictures(index: int) -> tuple[list[Picture], list[str]]:
+        with _blaming_the_file():
+            return recording.pictures(index) if recording.pictures else ([], [])
+
+    return replace(recording, read=read, imu=recording.imu and imu, pictures=recording.pictures and pictures)

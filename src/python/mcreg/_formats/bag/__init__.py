@@ -1,171 +1,133 @@
-"""Scans, wheel odometry and the IMU from a bag. One pass finds the times, and a second streams the scans."""
+"""A bag as a Recording. Opening reads its indexes and the chosen topics' stamps; scans come on demand."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from .. import _core, _messages
-from .._arrays import Array, quaternion
-from .decoding import decode, frame_id, stamp
-from .frames import TRANSFORMS, Frames, matrix
-from .recording import Imu, Recording
-from .storage import Message, Storage, Topic
-
-ODOMETRY = "nav_msgs/msg/Odometry"
-IMU = "sensor_msgs/msg/Imu"
-
-
-def _has_scans(topic: Topic) -> bool:
-    if topic.type.endswith("/CustomMsg"):
-        return "offset_time" in topic.definition or topic.type.startswith("livox")
-    return topic.type in ("sensor_msgs/msg/PointCloud2", "sensor_msgs/msg/LaserScan")
+from ..._arrays import Array
+from ..recording import Imu, Picture, Recording, Topics
+from .calibration import Calibrations
+from .cameras import Camera, one_form_each, open_cameras, pictures_of
+from .choice import PICTURES, choose, cloud_topics, default_depths, has_depths
+from .frames import Frames
+from .motion import read_imu, wheel_poses
+from .part import Topic
+from .sensors import Rig, Sensor, without_other_sensors
+from .storage import Storage
+from .tracks import IMU, ODOMETRY, read_tracks
 
 
-def _choose(given: str, counts: dict[str, int], what: str, flag: str) -> str:
-    if not given and len(counts) == 1:
-        return next(iter(counts))
-    for name in counts:
-        if given and name.lstrip("/") == given.lstrip("/"):
-            return name
-    listed = ", ".join(f"{name} ({count})" for name, count in sorted(counts.items()))
-    if not counts:
-        raise ValueError(f"no topic has {what}" + (f", so {flag} cannot be {given}" if given else ""))
-    if given:
-        raise ValueError(f"{flag} cannot be {given}; the topics with {what} are {listed}")
-    raise ValueError(f"several topics have {what}; choose one with {flag}: {listed}")
+def _scan_topics(storage: Storage, wanted: Topics, clouds: list[Topic], depths: list[Topic]) -> list[Topic]:
+    if storage.damaged and not clouds and not depths:
+        raise ValueError("it is cut short or broken before its first scan")
+    if not wanted.scans:
+        return [choose(storage, "", clouds or default_depths(storage, depths), "scans", "--topic")]
+    names = [wanted.scans, *wanted.more_scans]
+    return list(dict.fromkeys(choose(storage, name, clouds + depths, "scans", "--topic") for name in names))
 
 
-class _Scans:
-    """One topic's scans, without those of the frames `skipped`. Going back starts the bag again."""
-
-    def __init__(self, storage: Storage, topic: str, skipped: set[str]) -> None:
-        self._storage, self._topic, self._skipped = storage, topic, skipped
-        self._stream: Iterator[Message] | None = None
-        self._next = 0
-
-    def message(self, index: int) -> Any:
-        if self._stream is None or index < self._next:
-            self._stream = self._storage.messages(lambda topic: topic.name == self._topic and _has_scans(topic))
-            self._next = 0
-        for message in self._stream:
-            if frame_id(message) in self._skipped:
-                continue
-            self._next += 1
-            if self._next > index:
-                return decode(message)
-        self._stream = None
-        raise ValueError(f"scan {index} is no longer in it")
-
-    def read(self, index: int) -> _core.File:
-        return _messages.to_file(self.message(index))
+def _cameras(
+    storage: Storage,
+    wanted: Topics,
+    topics: list[Topic],
+    calibrations: Calibrations,
+    frames: Frames,
+    sensor: Sensor,
+    notes: list[str],
+) -> list[Camera]:
+    if wanted.cameras is not None:
+        chosen = dict.fromkeys(choose(storage, name, topics, "pictures", "--camera") for name in wanted.cameras)
+        return open_cameras(storage, list(chosen), calibrations, frames, sensor.frame, notes)
+    if sensor.has_color:
+        return []
+    # A depth camera's grey pictures show the pattern that it casts.
+    cameras = open_cameras(storage, topics, calibrations, frames, sensor.frame, notes)
+    return one_form_each(storage, cameras, grey_counts=not sensor.is_depth_camera)
 
 
-def _wheels(storage: Storage, given: str, sensor: str, notes: list[str]) -> list[list[float]]:
-    """The sensor's poses: those of the odometry's child frame, times the way from there that TF first gives."""
-    runs: dict[str, list[tuple[float, Array]]] = defaultdict(list)
-    bases: dict[str, str] = {}
-    frames = Frames()
-    for message in storage.messages(lambda topic: topic.type in (ODOMETRY, *TRANSFORMS)):
-        m = decode(message)
-        if message.topic.type == ODOMETRY:
-            runs[message.topic.name].append((stamp(message), matrix(m.pose.pose.position, m.pose.pose.orientation)))
-            bases[message.topic.name] = m.child_frame_id.lstrip("/")
-        else:
-            frames.add(m)
-    topic = _choose(given, {name: len(run) for name, run in runs.items()}, "odometry", "--wheels")
-    mount = frames.pose(sensor, within=bases[topic])
-    if mount is None:
-        mount = np.eye(4)
+def _fixed_pose(frames: Frames, frame: str, within: str, refusal: str) -> Array:
+    pose = frames.pose(frame, within)
+    if pose is None:
+        known = f"its frames are {', '.join(frames.names())}" if frames.names() else "it has no transforms"
+        raise ValueError(f'{refusal}: no transform leads from "{within}" to "{frame}"; {known}')
+    if frames.moves(frame, within):
+        raise ValueError(f'{refusal}: "{frame}" moves against "{within}"')
+    return pose
+
+
+def _mount(frames: Frames, sensor: Sensor, base: str, notes: list[str]) -> Array | None:
+    if base:
+        return _fixed_pose(frames, sensor.frame, base, f"--base-frame cannot be {base}")
+    base = frames.base_of(sensor.frame)
+    pose = frames.pose(sensor.frame, base, patient=False)
+    if pose is not None and pose[2, 2] < -0.5 and not sensor.is_depth_camera:
         notes.append(
-            f'no transform leads from "{bases[topic]}" to "{sensor}", so the sensor is taken to be at the former'
+            f'the sensor "{sensor.frame}" hangs upside down, so its poses and maps are mirrored when seen from above: '
+            f"give --base-frame {base}"
         )
-    return [[time, *(pose @ mount)[:3, 3], *quaternion(pose @ mount)] for time, pose in runs[topic]]
-
-
-def _first_pose(storage: Storage, frame: str, within: str) -> Array | None:
-    """That of one frame in another, by the first transforms that join them."""
-    frames = Frames()
-    messages = storage.messages(lambda topic: topic.type in TRANSFORMS)
-    while frame and within:
-        if (pose := frames.pose(frame, within)) is not None or (message := next(messages, None)) is None:
-            return pose
-        frames.add(decode(message))
     return None
 
 
-def _imu(storage: Storage, given: str, sensor: Callable[[], str]) -> Imu:
-    runs: dict[str, list[list[float]]] = defaultdict(list)
-    received: dict[str, list[float]] = defaultdict(list)
-    own_frames: dict[str, str] = {}
-    for message in storage.messages(lambda topic: topic.type == IMU):
-        try:
-            m = decode(message)
-        except Exception:  # The scans are worth having without it.
-            continue
-        rate, force = m.angular_velocity, m.linear_acceleration
-        row = [stamp(message), rate.x, rate.y, rate.z, force.x, force.y, force.z]
-        # By ROS's convention, a covariance that starts with -1 marks a value that the IMU does not give.
-        if math.hypot(*row[1:]) < 1e9 and m.angular_velocity_covariance[0] != -1:
-            runs[message.topic.name].append(row)
-            received[message.topic.name].append(message.received / 1e9)
-            own_frames[message.topic.name] = m.header.frame_id
-    if not given and len(runs) != 1:
-        several = f"several topics have an IMU, so none is used; choose one with --imu: {', '.join(sorted(runs))}"
-        return Imu(notes=[several] if runs else [])
-    topic = _choose(given, {name: len(rows) for name, rows in runs.items()}, "an IMU", "--imu")
-    rows, notes = runs[topic], []
-    if len(rows) > 1 and len({row[0] for row in rows}) == 1:
-        rows = [[time, *row[1:]] for time, row in zip(received[topic], rows, strict=True)]
-        notes.append("the IMU's samples all have one stamp, so the times of their recording are used")
+def load(path: Path, wanted: Topics) -> Recording:
+    storage = Storage([path, *wanted.more_files])
+    frames, calibrations, notes = Frames(storage), Calibrations(storage), list(storage.notes)
+    clouds, pictures = cloud_topics(storage), storage.of_type(*PICTURES)
+    depths = [topic for topic in pictures if has_depths(storage, topic)]
+    colors = [topic for topic in pictures if topic not in depths]
 
-    return Imu(topic, sorted(rows), _first_pose(storage, own_frames[topic], sensor()), notes)
+    sensors = [Sensor(storage, topic, calibrations) for topic in _scan_topics(storage, wanted, clouds, depths)]
+    first = sensors[0]
+    cameras = _cameras(storage, wanted, colors, calibrations, frames, first, notes)
+    wheels = (
+        [choose(storage, wanted.wheels, storage.of_type(ODOMETRY), "odometry", "--wheels")] if wanted.wheels else []
+    )
+    used = [sensor.topic for sensor in sensors] + [camera.topic for camera in cameras] + wheels
+    imus = storage.of_type(IMU)
+    # The IMU is asked for later, when the chunks would have to be unpacked again.
+    tracks = read_tracks(storage, used + (imus if storage.compressed and len(imus) == 1 else []))
 
-
-def _other_sensors(frames: list[str]) -> set[str]:
-    """If several sensors publish in turn on one topic, the frames of all but the one with the most scans."""
-    counts = Counter(frames)
-    changes = sum(a != b for a, b in pairwise(frames))
-    if changes < len(counts):  # Each name has one stretch of the recording, as when a driver was renamed.
-        return set()
-    return set(counts) - {counts.most_common(1)[0][0]}
-
-
-def load(path: Path, given: str, wheel_topic: str) -> Recording:
-    storage = Storage(path)
-    clocks: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
-
-    for message in storage.messages(_has_scans):
-        clocks[message.topic.name].append((stamp(message), message.received / 1e9, frame_id(message)))
-    if storage.damaged and not clocks:
+    scans = without_other_sensors(tracks[first.topic], notes)
+    if len(scans) == 0:
         raise ValueError("it is cut short or broken before its first scan")
-    topic = _choose(given, {name: len(times) for name, times in clocks.items()}, "scans", "--topic")
-    skipped = _other_sensors([frame for _, _, frame in clocks[topic]])
-    kept = [scan for scan in clocks[topic] if scan[2] not in skipped]
-    stamps, received = [scan[0] for scan in kept], [scan[1] for scan in kept]
-
-    notes = [
-        f"{name} is cut short or broken: the {len(stamps)} scans that can be read are used"
+    notes += scans.notes
+    rig = Rig(storage, first, scans)
+    for sensor in sensors[1:]:
+        pose = _fixed_pose(frames, sensor.frame, first.frame, f"{sensor.topic.name} cannot join the rig")
+        rig.add(sensor, without_other_sensors(tracks[sensor.topic], notes), pose, notes)
+    for camera in cameras:
+        track = tracks[camera.topic]
+        if camera.match(track.entries, rig.clock.stamps_of(track, notes), scans.stamps, float(np.mean(first.sweep))):
+            rig.cameras.append(camera)
+        else:
+            notes.append(f"the pictures of {camera.topic.name} are not used: none is near a scan's time")
+            used.remove(camera.topic)
+    wheel_rows = wheel_poses(tracks[wheels[0]], rig.clock, frames, first.frame, notes) if wheels else []
+    mount = _mount(frames, first, wanted.base_frame, notes)
+    notes += [
+        f"{name} is cut short or broken: the {len(scans)} scans that can be read are used"
         for name in sorted(storage.damaged)
     ]
-    if skipped:
-        notes.append(
-            f'several sensors publish on {topic}: the scans of "{kept[0][2]}" are used, '
-            + "and those of "
-            + ", ".join(f'"{frame}"' for frame in sorted(skipped))
-            + " are not"
-        )
-    if len(stamps) > 1 and len(set(stamps)) == 1:
-        stamps = received
-        notes.append("the scans all have one stamp, so the times of their recording are used")
-    scans = _Scans(storage, topic, skipped)
-    wheels = _wheels(storage, wheel_topic, scans.message(0).header.frame_id, notes) if wheel_topic else []
+    if not storage.damaged and (lost := len(storage.entries(first.topic)) - len(tracks[first.topic])):
+        notes.append(f"{lost} messages of {first.topic.name} are broken, and their scans lost")
 
-    def imu(imu_topic: str) -> Imu:
-        return _imu(storage, imu_topic, lambda: _Scans(storage, topic, skipped).message(0).header.frame_id)
+    def imu(name: str) -> Imu:
+        return read_imu(storage, name, tracks, rig.clock, frames, first.frame)
 
-    return Recording(len(stamps), scans.read, stamps, wheels, notes, imu, received)
+    def pictures_at(index: int) -> tuple[list[Picture], list[str]]:
+        return ([], []) if rig.aligned_color(index) else pictures_of(rig.cameras, index)
+
+    usable = clouds + pictures + storage.of_type(ODOMETRY, IMU)
+    return Recording(
+        len(scans),
+        rig.read,
+        times=scans.stamps.tolist(),
+        wheels=wheel_rows,
+        notes=notes,
+        imu=imu,
+        received=scans.received.tolist(),
+        pictures=pictures_at if rig.cameras else None,
+        mount=mount,
+        depth_camera=first.is_depth_camera,
+        used_topics=[topic.name for topic in used],
+        unused_topics=sorted(topic.name for topic in usable if topic not in used),
+    )

@@ -1,169 +1,146 @@
-"""The messages in a bag's files, still as bytes: by the index where there is one, and else front to back."""
+"""The messages in all the files of a bag, still as bytes."""
 
-import bz2
-import errno
-import io
 import re
-import shutil
-import sqlite3
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
 
-import lz4.frame
-import zstandard
-from mcap.reader import NonSeekingReader, SeekingReader
-from rosbags import rosbag1, rosbag2
-from rosbags.rosbag1.reader import Header, RecordType, read_bytes, read_uint32
-
-from . import BAG_PARTS
+from .. import BAG_PARTS
+from .mcap_file import McapFile
+from .part import Entry, Message, Part, Source, Topic
+from .ros1_file import Ros1File
+from .sqlite_file import SqliteFile
+from .unpacking import Unpacker, unpack
 
 ZSTD_START = b"\x28\xb5\x2f\xfd"
+OPEN_FILES = 8
 
 
-class Topic(NamedTuple):
-    name: str
-    type: str
-    """As in ROS 2, such as sensor_msgs/msg/LaserScan."""
-    ros1: bool
-    definition: str
-    """The type's .msg text, if the bag has it."""
+def _files(paths: list[Path]) -> list[Path]:
+    """In natural order. A ROS 2 bag's metadata.yaml is not needed: a crash leaves none."""
+    found = {}
+    for path in paths:
+        inside = [part for part in path.iterdir() if part.name.endswith(BAG_PARTS)] if path.is_dir() else None
+        if inside == [] or not path.exists():
+            raise ValueError(f"{path} is not a bag")
+        for part in inside or [path]:
+            # rosbag leaves the original beside a bag that it has repaired or compressed.
+            twin = part.with_name(part.name.removesuffix(".zstd").replace(".orig.", "."))
+            if not inside or not (part.name.startswith(".") or (twin != part and twin in inside)):
+                found[part.resolve()] = part
+    return sorted(found.values(), key=lambda part: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(part)))
 
 
-class Message(NamedTuple):
-    topic: Topic
-    received: int
-    """In nanoseconds."""
-    data: bytes
+def _open(path: Path, unpacker: Unpacker) -> Part | None:
+    source = Source(path)
+    start = source.read(0, 4)
+    kind = start if start in (b"#ROS", b"SQLi", b"\x89MCA") else None
+    if kind == b"#ROS" or (kind is None and ".bag" in path.suffixes):
+        return Ros1File(source, unpacker)
+    if kind == b"\x89MCA" or (kind is None and ".mcap" in path.suffixes):
+        return McapFile(source, unpacker)
+    return SqliteFile(source) if kind else None
 
 
-Wanted = Callable[[Topic], bool]
-Source = Callable[[Path, Wanted], Iterator[Message]]
+def _gaps(files: list[Path]) -> list[str]:
+    """Recorders end the name of each part with its number."""
+    numbers = [re.fullmatch(r"(.*)_(\d{1,5})\.[a-z3.]+", file.name) for file in files]
+    return [
+        f"the parts between {a.string} and {b.string} are missing, and their scans with them"
+        for a, b in pairwise(numbers)
+        if a and b and int(b[2]) > int(a[2]) + 1
+    ]
 
 
-def _topic(name: str, type: str, ros1: bool, definition: str = "") -> Topic:
-    return Topic(
-        name, type if "/msg/" in type else type.replace("/", "/msg/"), ros1, "" if "IDL: " in definition else definition
-    )
-
-
-def _by_rosbags(path: Path, wanted: Wanted, ros1: bool) -> Iterator[Message]:
-    with (rosbag1 if ros1 else rosbag2).Reader(path) as reader:
-        topics = {c.id: _topic(c.topic, c.msgtype, ros1, c.msgdef.data) for c in reader.connections}
-        if connections := [c for c in reader.connections if wanted(topics[c.id])]:
-            for connection, received, data in reader.messages(connections):
-                yield Message(topics[connection.id], received, data)
-
-
-def _by_mcap(path: Path, wanted: Wanted, indexed: bool) -> Iterator[Message]:
-    with path.open("rb") as file:
-        reader = SeekingReader(file) if indexed else NonSeekingReader(file)
-        summary = reader.get_summary() if indexed else None
-        if indexed and not (summary and summary.chunk_indexes):
-            raise LookupError("no index")  # Its reader would sort the whole file in memory.
-        for schema, channel, message in reader.iter_messages(log_time_order=indexed):
-            if schema and channel.message_encoding in ("ros1", "cdr"):
-                topic = _topic(channel.topic, schema.name, channel.message_encoding == "ros1", schema.data.decode())
-                if wanted(topic):
-                    yield Message(topic, message.log_time, message.data)
-
-
-def _walk_ros1(file: BinaryIO, end: int, topics: dict[int, Topic]) -> Iterator[Message]:
-    """rosbags opens no bag without its index, but lends its reader of records."""
-    while file.tell() < end:
-        header = Header.read(file)
-        kind, size = header.get_uint8("op"), read_uint32(file)
-        if kind == RecordType.CHUNK:
-            if (compression := header.get_string("compression")) != "none":  # Else its records follow as they are.
-                unpacker = bz2.BZ2Decompressor() if compression == "bz2" else lz4.frame.LZ4FrameDecompressor()
-                chunk = unpacker.decompress(file.read(size or -1))  # A chunk that was never closed has no size.
-                yield from _walk_ros1(io.BytesIO(chunk), len(chunk), topics)
-        elif kind == RecordType.CONNECTION:
-            file.seek(-4, io.SEEK_CUR)
-            about = Header.read(file)
-            type, definition = about.get_string("type"), about.get_string("message_definition")
-            topics[header.get_uint32("conn")] = _topic(header.get_string("topic"), type, True, definition)
-        elif kind == RecordType.MSGDATA:
-            yield Message(topics[header.get_uint32("conn")], header.get_time("time"), read_bytes(file, size))
-        else:
-            file.seek(size, io.SEEK_CUR)
-
-
-def _salvage_ros1(path: Path, wanted: Wanted) -> Iterator[Message]:
-    with path.open("rb") as file:
-        file.readline()
-        yield from (message for message in _walk_ros1(file, path.stat().st_size, {}) if wanted(message.topic))
-    raise EOFError("it has no index")
-
-
-def _salvage_sqlite(path: Path, wanted: Wanted) -> Iterator[Message]:
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True, check_same_thread=False)) as db:
-        db.execute("PRAGMA writable_schema = ON")  # With this, SQLite opens a file that is shorter than it claims.
-        topics = {key: _topic(name, type, False) for key, name, type in db.execute("SELECT id, name, type FROM topics")}
-        for key, received, data in db.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id"):
-            if wanted(topics[key]):
-                yield Message(topics[key], received, data)
-
-
-SOURCES: dict[bytes, tuple[Source, Source]] = {
-    b"#ROS": (lambda path, wanted: _by_rosbags(path, wanted, ros1=True), _salvage_ros1),
-    b"SQLi": (lambda path, wanted: _by_rosbags(path, wanted, ros1=False), _salvage_sqlite),
-    b"\x89MCA": (
-        lambda path, wanted: _by_mcap(path, wanted, indexed=True),
-        lambda path, wanted: _by_mcap(path, wanted, indexed=False),
-    ),
-}
+def _stated_count(folder: Path) -> int:
+    try:
+        found = re.search(r"^  message_count: (\d+)", (folder / "metadata.yaml").read_text(errors="replace"), re.M)
+    except OSError:
+        return 0
+    return int(found[1]) if found else 0
 
 
 class Storage:
-    """A bag's file, or the files of a ROS 2 bag's folder. Its metadata.yaml is not needed: a crash leaves none."""
-
-    def __init__(self, path: Path) -> None:
-        parts = [part for part in path.iterdir() if part.name.endswith(BAG_PARTS)] if path.is_dir() else [path]
-        parts = [part for part in parts if not (part.suffix == ".zstd" and part.with_suffix("") in parts)]
-        self._parts = sorted(parts, key=lambda part: re.sub(r"\d+", lambda digits: digits[0].zfill(20), part.name))
-        self._unindexed: set[Path] = set()
+    def __init__(self, paths: list[Path]) -> None:
+        files, unpacker = _files(paths), Unpacker()
+        self._parts: list[Part] = []
+        self._names: list[str] = []
+        self._recent: list[Part] = []
+        self._definitions: dict[Topic, str] = {}
+        self.counts: dict[Topic, int] = Counter()
         self.damaged: set[str] = set()
-        """The names of the files that could not be read to their end."""
-
-    def messages(self, wanted: Wanted) -> Iterator[Message]:
-        for part in self._parts:
+        """The names of the files of which something could not be read."""
+        self.notes = _gaps(files)
+        for file in files:
             try:
-                for message in self._unpacked(part, wanted):
-                    if not message.topic.ros1 and message.data[:4] == ZSTD_START:
-                        message = message._replace(
-                            data=zstandard.ZstdDecompressor().decompressobj().decompress(message.data)
-                        )
-                    yield message
-            except Exception as error:  # Each reader has its own, for each place where a file can end.
-                if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EACCES):
-                    raise ValueError(f"{error.filename or 'unpacking it'}: {error.strerror}") from error
-                self.damaged.add(part.name)
+                part = _open(file, unpacker)
+            except OSError as error:
+                raise ValueError(f"{error.filename or 'unpacking ' + file.name}: {error.strerror}") from error
+            if part is None or part.damaged:
+                self.damaged.add(file.name)
+            if part is not None:
+                self._add(part, file.name)
+        self.compressed = any(part.compressed for part in self._parts)
+        stated, held = sum(_stated_count(path) for path in paths), sum(self.counts.values())
+        if stated > held and not self.damaged and not self.notes:
+            self.notes.append(f"metadata.yaml counts {stated} messages, but the files hold {held}: the others are lost")
 
-    def _unpacked(self, part: Path, wanted: Wanted) -> Iterator[Message]:
-        if part.suffix != ".zstd":
-            yield from self._read(part, part, wanted)
-            return
-        with tempfile.TemporaryDirectory() as folder:
-            plain = Path(folder, part.stem)
-            with zstandard.open(part, "rb") as packed, plain.open("wb") as file:
-                shutil.copyfileobj(packed, file)
-            yield from self._read(part, plain, wanted)
+    def of_type(self, *types: str) -> list[Topic]:
+        return sorted(topic for topic, count in self.counts.items() if topic.type in types and count > 0)
 
-    def _read(self, part: Path, plain: Path, wanted: Wanted) -> Iterator[Message]:
-        with plain.open("rb") as file:
-            indexed, salvage = SOURCES[file.read(4)]
-        if part not in self._unindexed:
-            messages = indexed(plain, wanted)
-            try:
-                first = next(messages, None)
-            except Exception:
-                self._unindexed.add(part)
-            else:
-                if first is not None:
-                    yield first
-                    yield from messages
-                return
-        yield from salvage(plain, wanted)
+    def definition(self, topic: Topic) -> str:
+        return self._definitions.get(topic, "")
+
+    def entries(self, topic: Topic) -> list[Entry]:
+        """In the order of their recording. Where two files overlap, a message that is in both counts once."""
+        runs = []
+        for number, part in enumerate(self._parts):
+            run = [Entry(number, *place, topic) for place in part.places(topic)]
+            if run:
+                runs.append(sorted(run, key=lambda entry: (entry.received, entry)))
+        by_time = sorted(runs, key=lambda run: run[0].received)
+        if all(a[-1].received <= b[0].received for a, b in pairwise(by_time)):
+            return [entry for run in by_time for entry in run]
+        merged: list[Entry] = []
+        for run in runs:
+            before = {entry.received for entry in merged}
+            merged += [entry for entry in run if entry.received not in before]
+        return merged
+
+    def read(self, entry: Entry, limit: int | None = None) -> Message:
+        """A message, or its first `limit` bytes. Raises ValueError."""
+        part = self._use(self._parts[entry.part])
+        try:
+            data = part.read(entry.chunk, entry.offset, limit)
+            if not entry.topic.ros1 and data.startswith(ZSTD_START):
+                packed = data if limit is None else part.read(entry.chunk, entry.offset, None)
+                data = unpack(packed, "zstd", limit or -1)
+        except ValueError:
+            self.damaged.add(self._names[entry.part])
+            raise
+        return Message(entry.topic, data, self.definition(entry.topic))
+
+    def messages(self, topic: Topic) -> Iterator[tuple[Entry, Message]]:
+        """Those that can be read."""
+        for entry in self.entries(topic):
+            message = None
+            with suppress(ValueError):
+                message = self.read(entry)
+            if message is not None:
+                yield entry, message
+
+    def _add(self, part: Part, name: str) -> None:
+        self._parts.append(self._use(part))
+        self._names.append(name)
+        self._definitions |= part.definitions
+        for topic, count in part.counts.items():
+            self.counts[topic] += count
+
+    def _use(self, part: Part) -> Part:
+        if part not in self._recent:
+            self._recent.append(part)
+            if len(self._recent) > OPEN_FILES:
+                self._recent.pop(0).release()
+        return part
