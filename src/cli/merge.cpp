@@ -54,7 +54,8 @@ slam::PoseGraph graphOf(const MergeResult& merged, const std::vector<detail::Pos
 struct Inputs {
   Inputs(const Arguments& arguments, const Words& channels) {
     for (const std::string& path : arguments.operands()) {
-      const std::optional<io::Recording> recording = io::detail::openRecording(path, {topicOf(arguments), {}});
+      const std::optional<io::Recording> recording =
+          io::detail::openRecording(path, io::detail::onlyScans(topicOf(arguments)));
       if (!recording)
         add(path, io::detail::readCompact(path, coordinateColumns(arguments), channels), detail::Pose::Identity());
       if (recording) addAll(path, *recording);

@@ -67,6 +67,9 @@ TEST_F(Report, ComparisonGroundAndSequenceShowTheirParts) {
   run("slam drive --out out --report slam.html");
   EXPECT_THAT(open("slam.html"), AllOf(HasSubstr("pictures: 7."), HasSubstr("graph edges"), HasSubstr("Doubted scans"),
                                        HasSubstr("Drivability")));
+  EXPECT_THAT(open("slam.html"), AllOf(HasSubstr(">Speed (m/s)</text>"), HasSubstr(">Time from the start (s)</text>"),
+                                       HasSubstr("<td>5</td><td>0.5</td><td>scan5.pcd</td>"), HasSubstr("<rect "),
+                                       HasSubstr(" m wide, in cells of 0.25 m")));
 }
 
 TEST_F(Report, AMergeShowsItsScansItsGraphAndWhatIsLeftOut) {

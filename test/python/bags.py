@@ -43,11 +43,16 @@ class Bag:
         self.add(topic, time, "sensor_msgs/PointCloud2", self.header(time if stamp is None else stamp, frame), *layout)
 
     def placed(self, pose, vector):
-        yaw = np.arctan2(pose[1, 0], pose[0, 0])
-        turned = self.make("geometry_msgs/Quaternion", 0, 0, np.sin(yaw / 2), np.cos(yaw / 2))
+        """The axis of a rotation is the eigenvector of 1, and the trace gives its angle. None gives all zeros."""
+        if pose is None:
+            return self.make(vector, 0, 0, 0), self.make("geometry_msgs/Quaternion", 0, 0, 0, 0)
+        r = pose[:3, :3]
+        axis = np.linalg.svd(r - np.eye(3))[2][-1]
+        angle = np.arctan2(axis @ (r - r.T)[[2, 0, 1], [1, 2, 0]], np.trace(r) - 1)
+        turned = self.make("geometry_msgs/Quaternion", *np.sin(angle / 2) * axis, np.cos(angle / 2))
         return self.make(vector, *pose[:3, 3]), turned
 
-    def add_odometry(self, topic, time, pose):
+    def add_odometry(self, topic, time, pose, clock=0):
         still = self.make("geometry_msgs/Vector3", 0, 0, 0)
         place = self.make("geometry_msgs/Pose", *self.placed(pose, "geometry_msgs/Point"))
         twist = self.make("geometry_msgs/Twist", still, still)
@@ -55,9 +60,9 @@ class Bag:
             self.make("geometry_msgs/PoseWithCovariance", place, np.zeros(36)),
             self.make("geometry_msgs/TwistWithCovariance", twist, np.zeros(36)),
         )
-        self.add(topic, time, "nav_msgs/Odometry", self.header(time, "odom"), "base_link", *parts)
+        self.add(topic, time, "nav_msgs/Odometry", self.header(time + clock, "odom"), "base_link", *parts)
 
-    def add_imu(self, topic, time, rate, acceleration):
+    def add_imu(self, topic, time, rate, acceleration, clock=0):
         unknown, level = np.zeros(9), self.make("geometry_msgs/Quaternion", 0, 0, 0, 1)
         rate, acceleration = (
             self.make("geometry_msgs/Vector3", *rate),
@@ -67,7 +72,7 @@ class Bag:
             topic,
             time,
             "sensor_msgs/Imu",
-            self.header(time, "imu"),
+            self.header(time + clock, "imu"),
             level,
             unknown,
             rate,
@@ -76,16 +81,44 @@ class Bag:
             unknown,
         )
 
-    def add_transform(self, parent, child, pose):
-        transform = self.make("geometry_msgs/Transform", *self.placed(pose, "geometry_msgs/Vector3"))
-        stamped = self.make("geometry_msgs/TransformStamped", self.header(0, parent), child, transform)
-        self.add("/tf_static", 0, "tf2_msgs/TFMessage", [stamped])
+    def add_picture(self, topic, time, frame, pixels, encoding):
+        data = np.frombuffer(pixels.tobytes(), "u1")
+        self.add(
+            topic,
+            time,
+            "sensor_msgs/Image",
+            self.header(time, frame),
+            *pixels.shape[:2],
+            encoding,
+            0,
+            pixels[0].nbytes,
+            data,
+        )
 
-    def write(self, folder):
+    def add_compressed(self, topic, time, frame, data, format):
+        self.add(
+            topic, time, "sensor_msgs/CompressedImage", self.header(time, frame), format, np.frombuffer(data, "u1")
+        )
+
+    def add_camera_info(self, topic, frame, shape, intrinsics, model="plumb_bob", d=(), rectified=None, baseline=0):
+        def matrix(fx, fy, cx, cy):
+            return np.array([[fx, 0, cx, -fx * baseline], [0, fy, cy, 0], [0, 0, 1, 0]], float)
+
+        k, p = matrix(*intrinsics)[:, :3].ravel(), matrix(*(rectified or intrinsics)).ravel()
+        whole = self.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
+        parts = model, np.array(d, float), k, np.eye(3).ravel(), p, 0, 0, whole
+        self.add(topic, 0, "sensor_msgs/CameraInfo", self.header(0, frame), *shape, *parts)
+
+    def add_transform(self, parent, child, pose, time=0, topic="/tf_static"):
+        transform = self.make("geometry_msgs/Transform", *self.placed(pose, "geometry_msgs/Vector3"))
+        stamped = self.make("geometry_msgs/TransformStamped", self.header(time, parent), child, transform)
+        self.add(topic, time, "tf2_msgs/TFMessage", [stamped])
+
+    def write(self, folder, name="run"):
         """Returns the file, or the folder of a ROS 2 bag."""
         if self.kind == "ros1-mcap":
-            return self._write_ros1_mcap(folder / "run.mcap")
-        path = folder / ("run.bag" if self.ros1 else "run")
+            return self._write_ros1_mcap(folder / f"{name}.mcap")
+        path = folder / (f"{name}.bag" if self.ros1 else name)
         if self.ros1:
             writer = rosbag1.Writer(path)
             if self.kind != "ros1":

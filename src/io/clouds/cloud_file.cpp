@@ -164,7 +164,7 @@ bool isOwnFormat(const std::filesystem::path& path) try {
 
 CloudFile readAnyCloud(const std::filesystem::path& path, const std::vector<std::string>& coordinates) {
   return naming(path, [&] {
-    if (const std::optional<Recording> recording = openRecording(path, {})) return asOneCloud(*recording);
+    if (const std::optional<Recording> recording = openRecording(path, onlyScans())) return asOneCloud(*recording);
     refuseForeign(path);
     Bytes bytes = readBuffer(path);
     return parseAnyCloud(asText(bytes), lowerCase(path.extension().string()), coordinates, &bytes);

@@ -48,6 +48,8 @@ void requireEnoughPoints(const CloudView& cloud);
 bool isOwnFormat(const std::filesystem::path& path);
 /// What the hook of setReader() makes of any other path.
 std::optional<Recording> openRecording(const std::filesystem::path& path, const Topics& topics);
+/// For a caller that takes only the points of one topic, or of the only one.
+inline Topics onlyScans(const std::string& topic = {}) { return {topic, {}, {}, std::vector<std::string>()}; }
 /// For what is not a bag: throws FileError if `topics` asks for anything that only a bag has.
 void refuseTopics(const std::filesystem::path& path, const Topics& topics);
 /// The parts of a site together, or the first scan of a run.

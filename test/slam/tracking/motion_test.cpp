@@ -65,7 +65,10 @@ TEST(Deskew, PutsASweptWallBackOnItsPlane) {
   const sim::Scan scan = lidar.sweep(
       sim::wall(sim::plain(1, 1, 1)), [](double time) { return detail::motionOver(kCornering, time); }, 1);
   ChannelCloud still = scan.cloud;
-  const auto times = detail::SweepTimes::of({still.view(), 0, Column::of(scan.times.data())});
+  slam::Frame frame;
+  frame.cloud = still;
+  frame.point_times = Column::of(scan.times.data());
+  const auto times = detail::SweepTimes::of(frame);
   detail::deskew(still, scan.times, detail::Sweep::atVelocity(times, kCornering));
   double before = 0, after = 0;
   for (std::size_t i = 0; i < still.size(); ++i) {

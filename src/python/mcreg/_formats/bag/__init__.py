@@ -37,11 +37,11 @@ def _cameras(
 ) -> list[Camera]:
     if wanted.cameras is not None:
         chosen = dict.fromkeys(choose(storage, name, topics, "pictures", "--camera") for name in wanted.cameras)
-        return open_cameras(storage, list(chosen), calibrations, frames, sensor.frame, notes)
+        return open_cameras(storage, list(chosen), calibrations, frames, sensor.frame, notes, asked_for=True)
     if sensor.has_color:
         return []
     # A depth camera's grey pictures show the pattern that it casts.
-    cameras = open_cameras(storage, topics, calibrations, frames, sensor.frame, notes)
+    cameras = open_cameras(storage, topics, calibrations, frames, sensor.frame, notes, asked_for=False)
     return one_form_each(storage, cameras, grey_counts=not sensor.is_depth_camera)
 
 

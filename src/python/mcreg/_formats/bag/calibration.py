@@ -18,6 +18,10 @@ PINHOLE_MODELS = ("", "plumb_bob", "rational_polynomial", "radtan", "radial-tang
 FISHEYE_MODELS = ("equidistant", "fisheye", "kannala_brandt", "kannala_brandt4")
 
 
+class UncalibratedError(ValueError):
+    """The pictures may be no camera's at all, as those that a LiDAR makes of its returns."""
+
+
 class Lens(NamedTuple):
     """As in mcreg.Picture."""
 
@@ -127,7 +131,7 @@ class Calibrations:
 
         sources = [source for source in self._infos if is_beside(source) or is_of_frame(source)]
         if not sources:
-            raise ValueError("it has no CameraInfo")
+            raise UncalibratedError("it has no CameraInfo")
         source = max(sources, key=lambda s: (is_beside(s), is_of_frame(s), closeness(s)))
         try:
             if self._infos[source] is None:

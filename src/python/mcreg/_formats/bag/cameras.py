@@ -7,7 +7,7 @@ import numpy as np
 from ... import _core
 from ..._arrays import Array
 from ..recording import Picture
-from .calibration import Calibration, Calibrations
+from .calibration import Calibration, Calibrations, UncalibratedError
 from .choice import IMAGE, TRIES, first_header
 from .clocks import nearest
 from .decoding import decode
@@ -78,7 +78,13 @@ class Camera:
 
 
 def open_cameras(
-    storage: Storage, topics: list[Topic], calibrations: Calibrations, frames: Frames, sensor: str, notes: list[str]
+    storage: Storage,
+    topics: list[Topic],
+    calibrations: Calibrations,
+    frames: Frames,
+    sensor: str,
+    notes: list[str],
+    asked_for: bool,
 ) -> list[Camera]:
     """Those that can be used. The others are named."""
     cameras = []
@@ -86,7 +92,8 @@ def open_cameras(
         try:
             cameras.append(Camera(storage, topic, calibrations, frames, sensor))
         except ValueError as error:
-            notes.append(f"the pictures of {topic.name} are not used: {error}")
+            if asked_for or not isinstance(error, UncalibratedError):
+                notes.append(f"the pictures of {topic.name} are not used: {error}")
     return cameras
 
 

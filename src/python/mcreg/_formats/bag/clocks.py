@@ -22,10 +22,10 @@ def _is_steady(track: Track) -> bool:
     return bool(late - early < min(0.1 + 1e-4 * span, 0.1 * span))
 
 
-def _lag(track: Track, duration: float, at: Array) -> Array:
+def _lag(track: Track, duration: float, at: Array, with_delay: bool) -> Array:
     """The recorder's clock less the sensor's, by the messages that arrived soonest after their measuring ended."""
     lags = track.received - track.stamps - duration
-    if abs(np.median(lags)) < LONGEST_DELAY:
+    if not with_delay and abs(np.median(lags)) < LONGEST_DELAY:  # It keeps the recorder's clock.
         return np.zeros(len(at))
     windows = np.array_split(np.arange(len(track)), np.clip(round(np.ptp(track.received) / WINDOW), 1, len(track)))
     middles = [track.received[window].mean() for window in windows]
@@ -40,8 +40,8 @@ class Clock:
     sweep_end: float
     """Seconds after a scan's stamp."""
 
-    def stamps_of(self, track: Track, notes: list[str], duration: float = 0) -> Array:
-        """A topic's stamps on this clock. Its messages are sent `duration` seconds after them."""
+    def stamps_of(self, track: Track, notes: list[str], sweep_end: float | None = None) -> Array:
+        """A topic's stamps on this clock. One with a `sweep_end` has scans too, which take as long to arrive."""
         notes += track.notes
         scans = self.scans
         if not (_is_steady(track) and _is_steady(scans)):
@@ -54,7 +54,8 @@ class Clock:
             f"the clock of {track.topic.name} is {abs(ahead):.1f} s {'ahead of' if ahead > 0 else 'behind'} that of "
             f"{scans.topic.name}, so the two are matched by the times of their recording"
         )
-        lags = _lag(track, duration, track.received) - _lag(scans, self.sweep_end, track.received)
+        alike = sweep_end is not None
+        lags = _lag(track, sweep_end or 0, track.received, alike) - _lag(scans, self.sweep_end, track.received, alike)
         return np.asarray(track.stamps + lags)
 
 
