@@ -13,6 +13,16 @@ constexpr double kLifeOfCells = 1.33;  // Radii travelled without seeing a cell,
 
 double mapVoxel(const LazyScan& view) { return view.voxel() * (view.extent().flat ? 1 : kMapVoxel); }
 
+/// How many of a scan's channels have any values.
+std::size_t channelsShown(const LazyScan& view) {
+  const CloudView& cloud = view.cloud();
+  const std::vector<std::uint32_t> sample = evenSample(cloud.size, 256);
+  return std::count_if(cloud.channels.begin(), cloud.channels.end(), [&](const Channel& channel) {
+    return std::any_of(sample.begin(), sample.end(),
+                       [&](std::uint32_t i) { return !std::isnan(valueAt(channel.column, i)); });
+  });
+}
+
 }  // namespace
 
 MapKind MapKind::of(LazyScan& view, std::size_t size) {
@@ -31,7 +41,7 @@ double beliefIn(const Matrix6d& covariance, double radius) {
 }
 
 LocalMap::LocalMap(const Keyframe& first, const MapKind& kind)
-    : size_(kind.size), window_(kind.size), last_added_(first.pose) {
+    : size_(kind.size), window_(kind.size), last_added_(first.pose), channels_(channelsShown(*first.scan)) {
   LazyScan& view = *first.scan;
   const auto startCells = [&] {
     cells_ = algorithmOf(view.options()).makeMap(mapVoxel(view), kind.planar, view.options());
@@ -81,7 +91,10 @@ bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_inform
   const bool merges = size_ > 1 && algorithmOf(view.options()).traits().merges_maps;
   const bool outgrown =
       view.extent().sampled > 2 * window_.last().scan->extent().sampled || view.voxel() != window_.last().scan->voxel();
-  if (size_ == 0 || change > radius / (merges ? 3 : 6) || (novelty > 0.3 && (change > view.voxel() || outgrown))) {
+  // A camera may start late. Until its colour is in the map, a sensor that only colour could follow seems to stand.
+  const std::size_t known = std::exchange(channels_, std::max(channels_, channelsShown(view)));
+  if (size_ == 0 || channels_ > known || change > radius / (merges ? 3 : 6) ||
+      (novelty > 0.3 && (change > view.voxel() || outgrown))) {
     add(placed);
     return true;
   }

@@ -65,6 +65,7 @@ class LocalMap {
   std::unique_ptr<IncrementalMap> cells_;
   TextureUse texture_ = TextureUse::FinestLevel;  ///< By the last scan.
   Pose last_added_;
+  std::size_t channels_;           ///< The most that have had values in one scan.
   double distance_travelled_ = 0;  ///< In radii of the scene.
   double last_cleared_ = 0;        ///< That distance when old cells were last dropped.
 };

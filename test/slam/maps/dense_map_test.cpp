@@ -110,9 +110,9 @@ TEST(Floor, ADepthCameraThatSeesItGetsADrivabilityMap) {
   }
   const slam::DrivabilityMap map = slam.drivability();
   EXPECT_EQ(map.resolution, 0.1);
-  EXPECT_EQ(map.at(2, 0), slam::Drivability::Free);
-  EXPECT_EQ(map.at(2.7, -0.5), slam::Drivability::Free);
-  EXPECT_EQ(map.at(2.55, 0.5), slam::Drivability::Blocked);
+  EXPECT_EQ(map.at(0, 2), slam::Drivability::Free);  // The camera's x points right, and so y forward.
+  EXPECT_EQ(map.at(0.5, 2.7), slam::Drivability::Free);
+  EXPECT_EQ(map.at(-0.5, 2.55), slam::Drivability::Blocked);
 }
 
 }  // namespace
