@@ -82,23 +82,32 @@ Vector6d LocalMap::velocityOf(LazyScan& view, const Pose& pose, const Sweep& use
 /// Each scan that enters adds its own error to all that follow, so a scan enters only when the view has changed.
 bool LocalMap::offer(const Keyframe& placed, double novelty, double shape_information) {
   LazyScan& view = *placed.scan;
+  const auto changeFrom = [&](const Pose& pose) { return viewChange(pose.inverse() * placed.pose, view.extent()); };
+  const bool has_moved = changeFrom(last_added_) > view.voxel();
+  // A camera may start late. Until its colour is in the map, a sensor that only colour could follow seems to stand.
+  const std::size_t known = std::exchange(channels_, std::max(channels_, channelsShown(view)));
+  if (channels_ > known && !has_moved) {
+    *this = LocalMap(placed, {size_, cells_ != nullptr, cells_ && cells_->planar()});
+    return true;
+  }
   ++offers_;
   if (cells_) cells_->calibrate(view.pyramid(cells_->voxel()), placed.pose);
   const TextureUse before = std::exchange(texture_, textureFor(view, shape_information));
   const double radius = view.extent().radius;
-  const auto changeFrom = [&](const Pose& pose) { return viewChange(pose.inverse() * placed.pose, view.extent()); };
   const double change = changeFrom(window_.last().pose);
   const bool merges = size_ > 1 && algorithmOf(view.options()).traits().merges_maps;
   const bool outgrown =
       view.extent().sampled > 2 * window_.last().scan->extent().sampled || view.voxel() != window_.last().scan->voxel();
-  // A camera may start late. Until its colour is in the map, a sensor that only colour could follow seems to stand.
-  const std::size_t known = std::exchange(channels_, std::max(channels_, channelsShown(view)));
-  if (size_ == 0 || channels_ > known || change > radius / (merges ? 3 : 6) ||
-      (novelty > 0.3 && (change > view.voxel() || outgrown))) {
+  if (size_ == 0 || change > radius / (merges ? 3 : 6) || (novelty > 0.3 && (change > view.voxel() || outgrown))) {
     add(placed);
     return true;
   }
-  if (cells_ && (changeFrom(last_added_) > view.voxel() || texture_ > before)) addToCells(placed);
+  if (cells_ && (has_moved || (texture_ > before && before == TextureUse::FinestLevel))) {
+    addToCells(placed);
+  } else if (texture_ > before) {
+    // The shapes stay out. Counted twice, a few returns across a corridor would be enough for a wall.
+    cells_->addTexture(view.texture(), placed.pose, distance_travelled_);
+  }
   return false;
 }
 

@@ -36,6 +36,16 @@ TEST(Pictures, HoldATunnelInWhichShapeSlipsEvenIfTheyStartLate) {
   }
 }
 
+TEST(Pictures, AChannelThatShowsNothingDoesNotMakeABareTunnelTrusted) {
+  const sim::Scene tunnel = {sim::box({-500, -2, -1}, {500, 2, 2}, sim::plain(0.5F, 0.5F, 0.5F))};
+  slam::Odometry odometry;
+  for (unsigned k = 0; k < 30; ++k) {
+    const ChannelCloud scan =
+        sim::Lidar{32, 360, -40, 40, 360, 15, 0.005}.scan(tunnel, sim::pose(0.01 * k * k, 0, 0), k).cloud;
+    EXPECT_EQ(odometry.add(frameOf(scan, k)).trusted, k == 0) << k;
+  }
+}
+
 const Pose kHanging = sim::pose(0.3, 0.1, 0.2, 20, 0, 180);
 
 Pose baseAt(unsigned step) { return sim::pose(0.2 * step, 0.05 * step, 0, 3.0 * step); }
