@@ -1,5 +1,6 @@
 #include "cli/sequence_job.h"
 
+#include <mcreg/core/parallel.h>
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/maps.h>
 #include <mcreg/segmentation/ground_model.h>
@@ -102,9 +103,10 @@ SequenceRun SequenceJob::stream(const Calls& estimator) {
     printMessage(message);
   };
   catchInterrupts();
+  std::future<ReadScan> next = startReading(0);
   for (std::size_t i = 0; i < sequence_.size() && !wasInterrupted(); ++i) {
-    std::string problem;
-    const io::Sequence::Loaded scan = read(i, problem);
+    const auto [scan, problem] = next.get();
+    if (i + 1 < sequence_.size()) next = startReading(i + 1);
     for (const std::string& note : scan.notes) {
       if (++broken_pictures <= kMostNamedPictures) say(notes_.emplace_back(note));
     }
@@ -221,7 +223,20 @@ ExitCode SequenceJob::finish(SequenceRun& run, const Maps& maps) {
   return complete && 2 * run.trusted() >= scans ? kTrusted : kNotTrusted;
 }
 
-io::Sequence::Loaded SequenceJob::read(std::size_t i, std::string& problem) const {
+/// With a thread to spare, a scan is read while the one before it is tracked.
+std::future<SequenceJob::ReadScan> SequenceJob::startReading(std::size_t i) const {
+  const int threads = odometry_.registration.threads;
+  const bool may_overlap = threads > 1 || (threads == 0 && detail::availableThreads() > 1);
+  return std::async(may_overlap ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                    [this, i, threads] {
+                      ReadScan found;
+                      detail::withThreads(threads, [&] { found = read(i); });
+                      return found;
+                    });
+}
+
+SequenceJob::ReadScan SequenceJob::read(std::size_t i) const {
+  std::string problem;
   io::Sequence::Loaded scan;
   scan.frame.time = sequence_.time(i);
   try {
@@ -231,7 +246,7 @@ io::Sequence::Loaded SequenceJob::read(std::size_t i, std::string& problem) cons
   }
   if (!wheel_motions_.empty()) scan.frame.wheel_motion = wheel_motions_[i];
   if (ignoresChannels(arguments_)) scan.frame.cloud.channels.clear();
-  return scan;
+  return {scan, problem};
 }
 
 }  // namespace mcreg::cli

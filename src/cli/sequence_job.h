@@ -4,6 +4,7 @@
 #include <mcreg/slam/odometry.h>
 
 #include <functional>
+#include <future>
 
 #include "cli/commands.h"
 #include "cli/sequence_folder.h"
@@ -49,9 +50,15 @@ class SequenceJob {
     std::function<slam::ImuReport()> imu;
   };
 
+  struct ReadScan {
+    io::Sequence::Loaded scan;
+    std::string problem;  ///< Why it is empty.
+  };
+
   void findImu();
   SequenceRun stream(const Calls& estimator);
-  io::Sequence::Loaded read(std::size_t i, std::string& problem) const;
+  ReadScan read(std::size_t i) const;
+  std::future<ReadScan> startReading(std::size_t i) const;
   std::size_t writeMap(SequenceRun& run, const Maps& maps);
   TextRows facts(const SequenceRun& run, std::size_t map_points) const;
 

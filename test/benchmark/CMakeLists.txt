@@ -16,6 +16,9 @@ target_compile_definitions(mcreg_growth_benchmarks PRIVATE MCREG_COMMAND="$<TARG
 target_link_libraries(mcreg_growth_benchmarks PRIVATE mcreg_simulator GTest::gtest benchmark::benchmark)
 add_dependencies(mcreg_growth_benchmarks mcreg)
 
+mcreg_add_executable(mcreg_map_benchmarks dense_map.cpp)
+target_link_libraries(mcreg_map_benchmarks PRIVATE mcreg::slam mcreg_simulator benchmark::benchmark)
+
 mcreg_add_executable(mcreg_serial_share serial_share.cpp)
 target_link_libraries(mcreg_serial_share PRIVATE mcreg_simulator benchmark::benchmark)
 
@@ -33,7 +36,7 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(mcreg_pcl_engine PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
-set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_growth_benchmarks mcreg_serial_share
+set(benchmarks mcreg_stage_benchmarks mcreg_whole_benchmarks mcreg_growth_benchmarks mcreg_map_benchmarks mcreg_serial_share
                mcreg_pcl_engine mcreg_pcl_engine_serial)
 set_target_properties(${benchmarks} PROPERTIES EXCLUDE_FROM_ALL ON)
 add_custom_target(benchmarks DEPENDS ${benchmarks})

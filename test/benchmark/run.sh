@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Repeats the figures of docs/performance.md. Run it on an idle machine; it takes about ten minutes once built.
+# Repeats the figures of docs/performance.md. Run it on an idle machine; it takes about twenty minutes once built.
 #   test/benchmark/run.sh [SCORE]
 # SCORE is a script that scores an engine on recorded pairs: SCORE [--engine PROGRAM] SUITE... -- FLAGS.
 set -euo pipefail
@@ -12,7 +12,9 @@ cmake --build build --parallel "$(getconf _NPROCESSORS_ONLN)" --target mcreg ben
 build/bin/mcreg_stage_benchmarks
 build/bin/mcreg_whole_benchmarks
 build/bin/mcreg_growth_benchmarks # Writes 3 GB into the temporary folder.
+build/bin/mcreg_map_benchmarks    # Likewise.
 build/bin/mcreg_serial_share
+[ ! -x build/venv/bin/mcreg ] || PYTHONPATH=test/python build/venv/bin/python test/benchmark/reading_bags.py
 cmake --build build --target compile_time
 [ -n "$score" ] || exit 0
 

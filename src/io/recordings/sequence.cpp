@@ -25,6 +25,16 @@ std::vector<detail::Stamped> readList(const fs::path& path) {
   return list;
 }
 
+/// ScanNet's: from the depth camera's frame to the pixels of the colour pictures.
+detail::Projection colorProjectionIn(const fs::path& folder) {
+  const Camera color = detail::parseFile(folder / "intrinsic_color.txt", detail::parseIntrinsics).camera;
+  const auto placeOf = [&](const char* name) {
+    return detail::isPresent(folder / name) ? readPose(folder / name) : Eigen::Matrix4d::Identity();
+  };
+  return (detail::Projection() << color.fx, 0, color.cx, 0, 0, color.fy, color.cy, 0, 0, 0, 1, 0).finished() *
+         placeOf("extrinsic_color.txt").inverse() * placeOf("extrinsic_depth.txt");
+}
+
 /// If the scans are numbered from 0, as KITTI's are, the stamps of those that are left. Otherwise none.
 std::vector<double> stampsByNumber(const std::vector<fs::path>& scans, const std::vector<double>& stamps) {
   std::vector<double> chosen;
@@ -134,14 +144,12 @@ void Sequence::listPictureFolders(const fs::path& folder) {
   if (!named_alike && !colors.empty() && colors.size() != depths.size())
     notes_.emplace_back("the colour pictures match the depths neither by name nor in number, so they are not used");
   findCamera(folder, 1000);
-  if (const fs::path lens = folder / "intrinsic/intrinsic_color.txt"; detail::isPresent(lens)) {
-    const Camera color = detail::parseFile(lens, detail::parseIntrinsics).camera;
-    const auto placeOf = [&](const char* name) {
-      return detail::isPresent(folder / name) ? readPose(folder / name) : Eigen::Matrix4d::Identity();
-    };
-    projection_ =
-        (Eigen::Matrix<double, 3, 4>() << color.fx, 0, color.cx, 0, 0, color.fy, color.cy, 0, 0, 0, 1, 0).finished() *
-        placeOf("intrinsic/extrinsic_color.txt").inverse() * placeOf("intrinsic/extrinsic_depth.txt");
+  try {
+    if (detail::isPresent(folder / "intrinsic/intrinsic_color.txt"))
+      projection_ = colorProjectionIn(folder / "intrinsic");
+  } catch (const FileError& error) {
+    notes_.push_back(std::string(error.what()) + ", so the colour pictures are not used");
+    for (Entry& entry : entries_) entry.picture.clear();
   }
 }
 

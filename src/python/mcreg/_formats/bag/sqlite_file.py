@@ -40,9 +40,9 @@ class SqliteFile:
         try:
             database = self._database()
             # The start of a message says nothing of its end, if that may be missing.
-            if limit is not None and not self.damaged and hasattr(database, "blobopen"):
+            if not self.damaged and hasattr(database, "blobopen"):
                 with database.blobopen("messages", "data", offset, readonly=True) as blob:
-                    return bytes(blob.read(limit))
+                    return bytes(blob.read(limit or -1))
             row = database.execute("SELECT data FROM messages WHERE id = ?", (offset,)).fetchone()
         except sqlite3.DatabaseError as error:
             raise ValueError(f"its row is broken: {error}") from error
@@ -64,9 +64,8 @@ class SqliteFile:
             database = sqlite3.connect(f"{self._source.path().as_uri()}?{mode}", uri=True, check_same_thread=False)
             weakref.finalize(self, database.close)
             database.execute("PRAGMA locking_mode = EXCLUSIVE")
-            database.execute(
-                "PRAGMA writable_schema = ON"
-            )  # With this, it opens a file that is shorter than it claims.
+            database.execute("PRAGMA writable_schema = ON")  # It then opens a file that is shorter than it claims.
+            database.execute("PRAGMA cache_size = 32")  # Pages. Few are read twice, and few stay in the processor.
             self._connection, self._owner = database, os.getpid()
         return self._connection
 
