@@ -28,22 +28,33 @@ std::vector<Sighting> projectInto(const io::Picture& picture, const Pose& camera
   return sightings;
 }
 
-/// Bilinear, on 0..1.
+/// Catmull and Rom's weights of four pixels in a row, for a place that lies `t` of the way from the second to the
+/// third.
+Eigen::Array4f cubicWeights(float t) {
+  return 0.5F * Eigen::Array4f(0, 2, 0, 0) +
+         0.5F * t *
+             (Eigen::Array4f(-1, 0, 1, 0) + t * (Eigen::Array4f(2, -5, 4, -1) + t * Eigen::Array4f(-1, 3, -3, 1)));
+}
+
+/// Bicubic, on 0..1. On distant ground a pixel is metres long, and a straight line between two would blur the paint.
 Eigen::Array3f colorBetweenPixels(const io::Image& image, const Eigen::Vector2f& pixel) {
   const std::size_t step = image.channels == 3 ? 1 : 0;
-  const auto at = [&](int x, int y) {
-    const std::size_t index =
-        std::size_t{1} * std::min(y, image.height - 1) * image.width + std::min(x, image.width - 1);
-    const std::uint16_t* sample = &image.samples[index * image.channels];
-    return Eigen::Array3f(sample[0], sample[step], sample[2 * step]);
-  };
   const Eigen::Array2f inside = pixel.array().max(0);
   const Eigen::Array2i corner = inside.cast<int>();
-  const Eigen::Array2f share = inside - corner.cast<float>();
-  const auto row = [&](int y) -> Eigen::Array3f {
-    return (1 - share.x()) * at(corner.x(), y) + share.x() * at(corner.x() + 1, y);
-  };
-  return ((1 - share.y()) * row(corner.y()) + share.y() * row(corner.y() + 1)) / (image.bits == 8 ? 255.0F : 65535.0F);
+  const Eigen::Array4f across = cubicWeights(inside.x() - static_cast<float>(corner.x()));
+  const Eigen::Array4f down = cubicWeights(inside.y() - static_cast<float>(corner.y()));
+  const Eigen::Array4i around(-1, 0, 1, 2);
+  const Eigen::Array4i columns = (corner.x() + around).max(0).min(image.width - 1) * image.channels;
+  const Eigen::Array4i rows = (corner.y() + around).max(0).min(image.height - 1);
+  Eigen::Array4f sum = Eigen::Array4f::Zero();
+  for (int j = 0; j < 4; ++j) {
+    const std::uint16_t* row = &image.samples[std::size_t{1} * rows[j] * image.width * image.channels];
+    for (int i = 0; i < 4; ++i) {
+      const std::uint16_t* sample = row + columns[i];
+      sum += down[j] * across[i] * Eigen::Array4i(sample[0], sample[step], sample[2 * step], 0).cast<float>();
+    }
+  }
+  return (sum.head<3>() / (image.bits == 8 ? 255.0F : 65535.0F)).max(0).min(1);
 }
 
 /// In the order of the points. The weight falls to the picture's border, so that no seam shows between two cameras.

@@ -154,7 +154,7 @@ TextRows errorsAgainst(const io::Trajectory& estimate, const io::Trajectory& ref
   const slam::TrajectoryError error = slam::trajectoryError(found, wanted);
   return {{"Absolute error", significant(error.absolute, 3) + " in the files' unit (RMS over " +
                                  std::to_string(found.size()) + " poses, after a rigid fit)"},
-          {"Relative error", significant(error.relative_translation, 3) + " and " +
+          {"Relative error", significant(error.relative_translation, 3) + " in the files' unit and " +
                                  significant(error.relative_rotation / detail::kDegree, 3) +
                                  " degrees (RMS from scan to scan)"}};
 }
