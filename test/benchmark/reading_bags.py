@@ -95,4 +95,5 @@ for driver, add in DRIVERS.items():
             tenth = bag.write(Path(folder), "tenth")
             for threads in (1, 2):
                 tracking, rest = 1000 * (run(whole, threads) - run(tenth, threads)) / (0.9 * SCANS)
-                print(f"{driver:22} {kind:7} {threads} threads: {rest:.2f} ms beside {tracking:.2f} ms, {rest / tracking:.2f}")
+                share = f"{rest:.2f} ms beside {tracking:.2f} ms of tracking, or {rest / tracking:.2f}"
+                print(f"{driver:22} {kind:7} {threads} threads: {share}")

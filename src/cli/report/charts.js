@@ -47,7 +47,8 @@ function shape(tag, attributes, text) {
   return node;
 }
 
-/** Round values from `low` to `high`. @param {number} low @param {number} high @param {number} most @returns {number[]} */
+// Round values from `low` to `high`.
+/** @param {number} low @param {number} high @param {number} most @returns {number[]} */
 function ticks(low, high, most) {
   const decade = 10 ** Math.floor(Math.log10((high - low) / most));
   const step = decade * ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= most) || 10);
