@@ -4,7 +4,7 @@
 set -euo pipefail
 
 command=(g++ cmake ninja-build ccache libeigen3-dev libhwy-dev liblzf-dev
-  libboost-program-options-dev nlohmann-json3-dev libpng-dev libjpeg-dev libjs-three)
+  libboost-program-options-dev nlohmann-json3-dev libpng-dev zlib1g-dev libjpeg-dev libjs-three)
 slam=("${command[@]}" libceres-dev)
 build=("${slam[@]}" libpcl-dev libflann-dev liblz4-dev libboost-dev)
 packages=()

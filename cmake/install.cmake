@@ -27,7 +27,7 @@ if(MCREG_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON) # What the command loads; the next line is what the headers and libraries need.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, liblzf-dev, libpng-dev, libjpeg-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libpcl-dev, libeigen3-dev, libflann-dev, liblz4-dev, libboost-dev, libceres-dev, liblzf-dev, libpng-dev, zlib1g-dev, libjpeg-dev")
   if(MCREG_USES_HIGHWAY)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libhwy-dev")
   endif()

@@ -72,11 +72,12 @@ endif()
 if(MCREG_BUILD_IO)
   mcreg_require(liblzf liblzf-dev)
   mcreg_require(PNG libpng-dev)
+  mcreg_require(ZLIB zlib1g-dev)
   mcreg_require(JPEG libjpeg-dev)
   mcreg_require(nlohmann_json nlohmann-json3-dev 3.6)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
   mcreg_add_library(io ${sources})
-  target_link_libraries(mcreg_io PUBLIC mcreg::core PRIVATE liblzf::liblzf PNG::PNG JPEG::JPEG
+  target_link_libraries(mcreg_io PUBLIC mcreg::core PRIVATE liblzf::liblzf ZLIB::ZLIB PNG::PNG JPEG::JPEG
                         $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 endif()
 

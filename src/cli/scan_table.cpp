@@ -1,5 +1,7 @@
 #include "cli/scan_table.h"
 
+#include "cli/terminal.h"
+
 namespace mcreg::cli {
 namespace {
 
@@ -14,11 +16,13 @@ std::string csvField(std::string text) {
 }  // namespace
 
 std::string formatScanRow(const ScanRow& row) {
-  return csvField(row.name) + ',' + toString(row.status) + (row.trusted ? ",1," : ",0,") + csvField(row.message) + '\n';
+  return csvField(row.name) + ',' + toString(row.status) + (row.trusted ? ",1," : ",0,") + csvField(row.message) +
+         (row.seconds ? ',' + fixed(1000 * *row.seconds, 2) : "") + '\n';
 }
 
 std::string formatScanTable(const std::vector<ScanRow>& rows) {
-  std::string text = "name,status,trusted,message\n";
+  std::string text = "name,status,trusted,message";
+  text += !rows.empty() && rows[0].seconds ? ",time_ms\n" : "\n";
   for (const ScanRow& row : rows) text += formatScanRow(row);
   return text;
 }

@@ -2,6 +2,8 @@
 
 #include <mcreg/core/result.h>
 
+#include <optional>
+
 namespace mcreg::cli {
 
 struct ScanRow {
@@ -9,6 +11,7 @@ struct ScanRow {
   Status status;
   bool trusted;
   std::string message;
+  std::optional<double> seconds{};  ///< Spent on tracking it; for all rows of a table, or for none.
 };
 
 /// A line of scans.csv, by RFC 4180. A name that a spreadsheet would run as a formula gets an apostrophe in front.

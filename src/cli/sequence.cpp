@@ -1,11 +1,10 @@
 // `odometry` and `slam`.
-#include <mcreg/core/extent.h>
-#include <mcreg/io/cloud_file.h>
-#include <mcreg/slam/localizer.h>
+#include <mcreg/io/maps.h>
 #include <mcreg/slam/point_map.h>
 #include <mcreg/slam/slam.h>
 
 #include "cli/sequence_job.h"
+#include "cli/sequence_map.h"
 #include "cli/settings.h"
 #include "cli/terminal.h"
 
@@ -34,7 +33,10 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
           {"camera", "TOPIC|none", "pictures that colour the scans; may be repeated; default: all that the bag places"},
           {"base-frame", "NAME", "poses and maps are those of this frame of the bag; default: the sensor's"},
           {"map-voxel", "M", "make map.pcd from all trusted scans, at this voxel; it does not affect tracking"},
-          {"map", "FILE", "a cloud from before: the run is found and followed in it, and poses are in its frame"},
+          {"map", "FILE",
+           "a cloud, map_server's YAML or slam's folder: the run is found and followed in it, in its frame"},
+          {"guess", "FILE", "the first scan's rough pose in the map of --map or --resume"},
+          {"live", nullptr, "as on a robot: scans come at their recorded rate, and none waits for the map"},
           kReportFlag,
           kJsonFlag,
           {"intrinsics", "FX,FY,CX,CY[,UNITS]", "for depth pictures, or a file of them; default: the folder's"},
@@ -45,22 +47,29 @@ Usage sequenceUsage(const std::string& command, const std::string& description, 
        "mcreg " + command + " rgbd_desk --out result --reference rgbd_desk/groundtruth.txt --report run.html"}};
 }
 
+template <typename Estimator>
+void giveGuess(const Arguments& arguments, Estimator& estimator) {
+  if (arguments.has("guess")) estimator.setPose({io::readPose(arguments.text("guess"))});
+}
+
 ExitCode localize(const Arguments& arguments, SequenceJob& job) {
-  const io::CloudFile file =
-      io::sampleSurface(io::readCloud(arguments.text("map")), 0.05, job.odometry().registration.channels.names);
-  const CloudView map = file.view(job.odometry().registration.channels.names);
-  if (detail::measureExtent(map).sampled < detail::kLeastPoints)
-    throw io::FileError(arguments.text("map"), "it has next to no valid points");
-  slam::Localizer localizer(map, job.odometry());
-  std::size_t early = 0;
+  ChannelCloud sample;
+  slam::Localizer localizer = [&] {  // The file's points go once the localizer has its own.
+    const EarlierMap map(arguments.text("map"), job.odometry().registration.channels.names);
+    if (arguments.has("report")) sample = map.sample();
+    return map.localizer(job.odometry());
+  }();
+  giveGuess(arguments, localizer);
+  std::size_t scans = 0;
+  std::size_t early = 0;  // Scans whose poses are still in the frame of the first.
   SequenceRun run = job.stream(localizer, [&](const slam::Frame& frame) {
     slam::Estimate estimate = localizer.add(frame);
-    early += localizer.start() ? 0 : 1;
+    early += estimate.pose == estimate.odometry_pose && !estimate.trusted && early == scans++ ? 1 : 0;
     return estimate;
   });
   const Eigen::Matrix4d start = localizer.start().value_or(Eigen::Matrix4d::Identity());
   for (std::size_t i = 0; i < early; ++i) run.trajectory.poses[i] = start * run.trajectory.poses[i];
-  run.map = thinned(map);
+  run.map = std::move(sample);
   return job.finish(run, {});
 }
 
@@ -88,18 +97,20 @@ ExitCode runOdometry(const Words& words) {
     }
     return estimate;
   });
-  return job.finish(run,
-                    {[&] { return map->cloud(); }, [&](const slam::MapVisitor& visit) { odometry.denseMap(visit); }});
+  return job.finish(
+      run, {[&] { return map->cloud(); }, [&](const slam::MapVisitor& visit) { odometry.denseMap(visit); }, {}});
 }
 
 ExitCode runSlam(const Words& words) {
   const Flags own = {{"min-keyframe-distance", "M", "no keyframe is added this near another; default: from the data"},
                      {"max-keyframe-distance", "M", "one is forced this far from the last; default: from the data"},
+                     {"resume", "DIR", "go on with the map that an earlier slam wrote there; poses are in its frame"},
                      {"grid-cell", "M", "of the drivability map; default: 0.25 for a LiDAR, and else 0.05"}};
   const Arguments arguments(
       sequenceUsage("slam",
                     "Odometry with loop closures. Writes poses_kitti.txt, poses_tum.txt, scans.csv, map.pcd,\n"
-                    "graph.g2o and, for a 2-D laser or a sensor that sees the ground, drivability.pgm and .yaml.",
+                    "graph.g2o, what --resume needs and, for a 2-D laser or a sensor that sees the ground, "
+                    "drivability.pgm and .yaml.",
                     own),
       words);
   slam::SlamOptions options;
@@ -108,12 +119,19 @@ ExitCode runSlam(const Words& words) {
   options.grid_cell = arguments.length("grid-cell", 0);
   SequenceJob job(arguments);
   if (arguments.has("map")) return localize(arguments, job);
+  const slam::SavedMap earlier = arguments.has("resume") ? io::loadMap(arguments.text("resume")) : slam::SavedMap();
+  if (earlier.contents && !arguments.has("method")) job.setMethod(earlier.contents->method);
   options.odometry = job.odometry();
-  slam::Slam slam(options);
+  slam::Slam slam = earlier.contents ? slam::Slam(earlier, options) : slam::Slam(options);
+  giveGuess(arguments, slam);
   SequenceRun run = job.stream(slam, [&](const slam::Frame& frame) { return slam.add(frame); });
   job.folder().attempt("the graph's last optimization", [&] { slam.optimize(); });
   run.trajectory.poses = slam.poses();
   run.graph = slam.graph();
+  run.first_id = earlier.contents ? earlier.contents->scans : 0;
+  if (run.graph->vertices.back().id < static_cast<int>(run.first_id))
+    run.notes.emplace_back(
+        "the run was not found in the map, which stays as it was; give --guess, or start inside the map");
   job.folder().attempt("the drivability map", [&] {
     try {
       run.drivability = slam.drivability();
@@ -123,7 +141,8 @@ ExitCode runSlam(const Words& words) {
   });
   if (run.drivability.cells.empty() && arguments.has("grid-cell"))
     printMessage("--grid-cell has no effect: there is no drivability map");
-  return job.finish(run, {[&] { return slam.map(); }, [&](const slam::MapVisitor& visit) { slam.denseMap(visit); }});
+  return job.finish(run, {[&] { return slam.map(); }, [&](const slam::MapVisitor& visit) { slam.denseMap(visit); },
+                          [&] { return slam.savedMap(); }});
 }
 
 }  // namespace mcreg::cli

@@ -79,10 +79,11 @@ void SequenceFolder::noteWritten(const fs::path& file) {
 Words SequenceFolder::leftovers() const {
   Words names;
   for (const char* name : {"poses_kitti.txt", "poses_tum.txt", "scans.csv", "map.pcd", "graph.g2o", "drivability.pgm",
-                           "drivability.yaml"}) {
+                           "drivability.yaml", "manifest.json"}) {
     std::error_code ignored;
     const fs::path file = path_ / name;
-    const bool is_input = arguments_.has("map") && fs::equivalent(file, arguments_.text("map"), ignored);
+    const bool is_input = arguments_.has("map") && (fs::equivalent(file, arguments_.text("map"), ignored) ||
+                                                    fs::equivalent(path_, arguments_.text("map"), ignored));
     const bool is_new = std::count(written_.begin(), written_.end(), file.string()) > 0;
     if (fs::is_regular_file(file, ignored) && !is_input && !is_new) names.emplace_back(name);
   }

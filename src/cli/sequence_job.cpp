@@ -7,6 +7,7 @@
 
 #include <chrono>
 #include <iostream>
+#include <thread>
 
 #include "cli/imu_summary.h"
 #include "cli/interrupts.h"
@@ -28,6 +29,11 @@ slam::OdometryOptions odometryOptions(const Arguments& arguments) {
   options.scratch_folder = arguments.text("out");
   if (arguments.has("map") && arguments.has("map-voxel"))
     throw std::invalid_argument("--map-voxel cannot stand beside --map: a run in a map from before makes no map");
+  if (arguments.has("map") && arguments.has("resume"))
+    throw std::invalid_argument("--map only follows a run in a map, and --resume extends one: give one of the two");
+  if (arguments.has("guess") && !arguments.has("map") && !arguments.has("resume"))
+    throw std::invalid_argument("--guess is a pose in a map from before, so it needs --map or --resume");
+  options.live = arguments.has("live");
   return options;
 }
 
@@ -103,12 +109,18 @@ SequenceRun SequenceJob::stream(const Calls& estimator) {
     printMessage(message);
   };
   catchInterrupts();
+  auto due = std::chrono::steady_clock::now();
   std::future<ReadScan> next = startReading(0);
   for (std::size_t i = 0; i < sequence_.size() && !wasInterrupted(); ++i) {
     const auto [scan, problem] = next.get();
     if (i + 1 < sequence_.size()) next = startReading(i + 1);
     for (const std::string& note : scan.notes) {
       if (++broken_pictures <= kMostNamedPictures) say(notes_.emplace_back(note));
+    }
+    if (odometry_.live && i > 0) {  // A long pause in the recording is cut short.
+      due += std::chrono::microseconds(
+          std::llround(1e6 * std::fmax(0, std::fmin(sequence_.time(i) - sequence_.time(i - 1), 2))));
+      std::this_thread::sleep_until(due);
     }
     const auto began = std::chrono::steady_clock::now();
     // The first sample is given in any case, so that an IMU on a wholly different clock is reported.
@@ -119,12 +131,12 @@ SequenceRun SequenceJob::stream(const Calls& estimator) {
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
 
     const slam::ImuReport imu = report_path_ ? estimator.imu() : slam::ImuReport();
-    run.traces.push_back({estimate.velocity, spent.count(), imu.gyroscope_bias, imu.accelerometer_bias});
+    run.traces.push_back({estimate.velocity, imu.gyroscope_bias, imu.accelerometer_bias});
     run.trajectory.poses.push_back(estimate.pose);
     run.trajectory.times.push_back(sequence_.time(i));
     run.rows.push_back({fs::path(sequence_.name(i)).filename().string(),
                         problem.empty() ? estimate.status : Status::InvalidInput, estimate.trusted,
-                        problem.empty() ? estimate.message : problem});
+                        problem.empty() ? estimate.message : problem, spent.count()});
     if (estimate.keyframe && run.keyframes++ == 0) run.unit = unitOf(scan.frame.cloud, odometry_.registration.ground);
     folder_->keepLastScan(run);
     if (!estimate.trusted) {
@@ -187,6 +199,11 @@ ExitCode SequenceJob::finish(SequenceRun& run, const Maps& maps) {
   if (!run.drivability.cells.empty())
     folder_->write("the drivability map",
                    [&] { return io::encodeDrivability(folder_->path() / "drivability", run.drivability); });
+  const auto save_map = [&] {
+    io::saveMap(folder_->path(), maps.saved());
+    folder_->noteWritten(folder_->path() / "manifest.json");
+  };
+  if (maps.saved) folder_->attempt("what --resume needs", save_map);
   const std::size_t map_points = writeMap(run, maps);
   TextRows rows = facts(run, map_points);
   const auto encode_report = [&] {

@@ -2,6 +2,7 @@
 
 #include <mcreg/io/sequence.h>
 #include <mcreg/slam/odometry.h>
+#include <mcreg/slam/saved_map.h>
 
 #include <functional>
 #include <future>
@@ -17,15 +18,17 @@ class SequenceJob {
  public:
   using AddScan = std::function<slam::Estimate(const slam::Frame&)>;
 
-  /// How to make the maps. Either may be empty.
+  /// How to make the maps. Each may be empty.
   struct Maps {
     std::function<ChannelCloud()> of_keyframes;
     std::function<void(const slam::MapVisitor&)> dense;
+    std::function<slam::SavedMap()> saved;
   };
 
   explicit SequenceJob(const Arguments& arguments);
 
   const slam::OdometryOptions& odometry() const { return odometry_; }
+  void setMethod(Method method) { odometry_.registration.method = method; }
   SequenceFolder& folder() { return *folder_; }
 
   /// Streams the scans through `add`, and the IMU into the estimator. A scan that cannot be read is named, and bridged

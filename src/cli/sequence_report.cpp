@@ -47,7 +47,11 @@ void drawPaths(const SequenceRun& run, Report& report) {
   Points closures;
   Points keyframes;
   if (run.graph) {
-    for (const auto& vertex : run.graph->vertices) keyframes.push_back(positionOf(run, vertex.id));
+    for (const auto& vertex : run.graph->vertices) {
+      const std::size_t scan = vertex.id - run.first_id;  // That of an earlier run wraps around.
+      keyframes.push_back(scan < run.rows.size() ? positionOf(run, scan)
+                                                 : Eigen::Vector3d(vertex.pose.topRightCorner<3, 1>()));
+    }
     for (const auto& edge : run.graph->edges) {
       Points& lines = edge.robust ? closures : edges;
       lines.insert(lines.end(), {keyframes[edge.from], keyframes[edge.to]});
@@ -98,23 +102,23 @@ void drawCharts(const SequenceRun& run, Report& report) {
     chart.series.clear();
     for (int k = 0; k < static_cast<int>(names.size()); ++k) {
       std::vector<double>& values = chart.series.emplace_back(names[k], std::vector<double>()).second;
-      for (const ScanTrace& trace : run.traces) values.push_back(value(trace, k));
+      for (std::size_t i = 0; i < run.rows.size(); ++i) values.push_back(value(i, k));
     }
     report.addChart(chart);
   };
   draw("Speed", "Speed (" + run.unit + "/s)", {"tracked"},
-       [](const ScanTrace& t, int) { return t.velocity.tail<3>().norm(); });
+       [&](std::size_t i, int) { return run.traces[i].velocity.tail<3>().norm(); });
   draw("Rate of turn", "Rate of turn (degrees/s)", {"tracked"},
-       [](const ScanTrace& t, int) { return t.velocity.head<3>().norm() / detail::kDegree; });
+       [&](std::size_t i, int) { return run.traces[i].velocity.head<3>().norm() / detail::kDegree; });
   if (run.seconds() > 0)
     draw("Time spent on each scan", "Time (ms)", {"tracking"},
-         [](const ScanTrace& t, int) { return 1000 * t.seconds; });
+         [&](std::size_t i, int) { return 1000 * run.rows[i].seconds.value_or(0); });
   if (std::all_of(run.traces.begin(), run.traces.end(), [](const ScanTrace& t) { return t.gyroscope_bias.isZero(0); }))
     return;
   draw("IMU: the gyroscope's bias, as estimated", "Bias (rad/s)", {"x", "y", "z"},
-       [](const ScanTrace& t, int k) { return t.gyroscope_bias[k]; });
+       [&](std::size_t i, int k) { return run.traces[i].gyroscope_bias[k]; });
   draw("IMU: the accelerometer's bias, as estimated", "Bias (m/s²)", {"x", "y", "z"},
-       [](const ScanTrace& t, int k) { return t.accelerometer_bias[k]; });
+       [&](std::size_t i, int k) { return run.traces[i].accelerometer_bias[k]; });
 }
 
 }  // namespace

@@ -15,7 +15,6 @@ namespace mcreg::cli {
 /// What a report draws of one scan.
 struct ScanTrace {
   Vector6d velocity;  ///< As in slam::Estimate.
-  double seconds;     ///< Spent on tracking it.
   Eigen::Vector3d gyroscope_bias;
   Eigen::Vector3d accelerometer_bias;
 };
@@ -29,6 +28,7 @@ struct SequenceRun {
   std::string unit = "m";  ///< Of lengths.
   ChannelCloud map;        ///< Of the keyframes, or a sample of the user's.
   std::optional<slam::PoseGraph> graph;
+  std::size_t first_id = 0;  ///< The id in it that the first scan would have.
   slam::DrivabilityMap drivability;
   slam::ImuReport imu;
   std::vector<std::string> notes;  ///< Those on pictures, the estimator's, and those on the IMU.
@@ -43,7 +43,7 @@ struct SequenceRun {
   /// Excluding file reading.
   double seconds() const {
     double sum = 0;
-    for (const ScanTrace& trace : traces) sum += trace.seconds;
+    for (const ScanRow& row : rows) sum += row.seconds.value_or(0);
     return sum;
   }
 };

@@ -4,19 +4,12 @@
 
 #include <algorithm>
 
+#include "slam/tracking/wheel_noise.h"
+
 namespace mcreg::cli {
 namespace {
 
 using detail::Pose;
-
-/// Wheels are good to a tenth of the way and of the turn, slip when they turn, and know nothing of bumps.
-Prior withWheelNoise(const Pose& motion) {
-  const double way = motion.translation().norm(), turn = detail::rotationVector(motion.linear()).norm();
-  Vector6d sigma;
-  sigma << Eigen::Vector3d::Constant(0.01 + 0.1 * turn + 0.05 * way),
-      Eigen::Vector3d::Constant(0.02 + 0.08 * way + 0.05 * turn);
-  return {motion.matrix(), sigma.cwiseAbs2().asDiagonal()};
-}
 
 std::vector<std::optional<Pose>> atTimesOf(const io::Sequence& sequence, const io::Trajectory& wheels) {
   constexpr double kSameTime = 1e-3;  // Seconds: what printing may have cost.
@@ -70,7 +63,7 @@ std::vector<std::optional<Prior>> readWheelMotions(const std::filesystem::path& 
   std::vector<std::optional<Prior>> motions(sequence.size());
   for (std::size_t i = 1; i < sequence.size(); ++i) {
     const std::optional<Pose>&from = poses[i - 1], &to = poses[i];
-    if (from && to) motions[i] = withWheelNoise(from->inverse() * *to);
+    if (from && to) motions[i] = detail::withWheelNoise(from->inverse() * *to);
   }
   return motions;
 }

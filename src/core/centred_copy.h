@@ -3,6 +3,7 @@
 #include <mcreg/core/channel_cloud.h>
 #include <mcreg/core/columns.h>
 #include <mcreg/core/parallel.h>
+#include <mcreg/core/pose.h>
 
 namespace mcreg::detail {
 
@@ -13,6 +14,16 @@ inline ChannelCloud centredOn(const CloudView& cloud, const Eigen::Vector3d& sen
     readPoints(cloud, chunk.first, chunk.count, sensor, copy.table().rows().fromColumn(chunk.first));
   });
   return copy;
+}
+
+/// A copy that `pose` has moved, with its origin.
+inline ChannelCloud movedCloud(const ChannelCloud& cloud, const Pose& pose) {
+  ChannelCloud moved(0, cloud.channelNames(), pose * cloud.origin());
+  moved.table() = cloud.table();
+  const Eigen::Matrix3f turn = pose.linear().cast<float>();
+  if (turn.isIdentity(0)) return moved;
+  for (std::size_t i = 0; i < cloud.size(); ++i) moved.table().setVector(0, i, turn * cloud.table().vector(0, i));
+  return moved;
 }
 
 }  // namespace mcreg::detail

@@ -18,12 +18,22 @@ LazyScan::LazyScan(const Scan& scan, Options options, Hooks hooks)
       hooks_(std::move(hooks)),
       scan_(std::shared_ptr<void>(), &scan) {}
 
-const ChannelCloud& LazyScan::points() {
+std::shared_ptr<LazyScan> LazyScan::ofKept(const std::shared_ptr<const ChannelCloud>& points,
+                                           const Eigen::Vector3d& sensor, const Extent& extent, Options options,
+                                           const std::optional<Attitude>& attitude) {
+  CloudView cloud = points->view();
+  cloud.sensor = sensor;
+  auto scan = std::make_shared<LazyScan>(std::move(cloud), points, extent, std::move(options), attitude);
+  scan->points_ = points;
+  return scan;
+}
+
+const std::shared_ptr<const ChannelCloud>& LazyScan::sharedPoints() {
   if (!points_) {
     const Eigen::Vector3d origin(0, 0, extent_.flat ? extent_.center.z() : 0);  // So that a flat scan stays flat.
     points_ = std::make_shared<ChannelCloud>(downsample(cloud_, voxel() / 2, origin).cloud);
   }
-  return *points_;
+  return points_;
 }
 
 const std::shared_ptr<const Scan>& LazyScan::prepared() {
@@ -55,10 +65,7 @@ void LazyScan::keep() {
 }
 
 std::shared_ptr<LazyScan> LazyScan::lightCopy(double voxel) {
-  CloudView cloud = points().view();
-  cloud.sensor = cloud_.sensor;
-  auto copy = std::make_shared<LazyScan>(std::move(cloud), points_, extent_, options_, attitude_);
-  copy->points_ = points_;
+  std::shared_ptr<LazyScan> copy = ofKept(sharedPoints(), cloud_.sensor, extent_, options_, attitude_);
   copy->options_.voxel = voxel;
   return copy;
 }

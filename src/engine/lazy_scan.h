@@ -21,17 +21,24 @@ class LazyScan {
   /// A scan that is prepared already, and must outlive this. Only a CloudTarget can take it.
   LazyScan(const Scan& scan, Options options, Hooks hooks = {});
 
+  /// Of points that are at half a voxel already.
+  static std::shared_ptr<LazyScan> ofKept(const std::shared_ptr<const ChannelCloud>& points,
+                                          const Eigen::Vector3d& sensor, const Extent& extent, Options options,
+                                          const std::optional<Attitude>& attitude);
+
   const Hooks& hooks() const { return hooks_; }
   const CloudView& cloud() const { return cloud_; }
   const Extent& extent() const { return extent_; }
   const Options& options() const { return options_; }
+  const std::optional<Attitude>& attitude() const { return attitude_; }
   double voxel() const { return options_.voxel; }
 
   /// For a cloud that was deskewed.
   void setSweep(SweepColumns sweep) { sweep_ = std::move(sweep); }
 
   /// At half the voxel, with all channels.
-  const ChannelCloud& points();
+  const ChannelCloud& points() { return *sharedPoints(); }
+  const std::shared_ptr<const ChannelCloud>& sharedPoints();
   /// Prepared for the method.
   const std::shared_ptr<const Scan>& prepared();
   /// For a VoxelMap of that voxel.

@@ -9,7 +9,7 @@
 
 namespace mcreg::io {
 
-/// Reads PNG or JPEG. Throws FileError.
+/// Reads PNG, JPEG or PGM. Throws FileError.
 Image readImage(const std::filesystem::path& path);
 
 /// A pinhole depth camera.

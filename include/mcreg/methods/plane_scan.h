@@ -18,6 +18,24 @@ inline bool liesOnThickCurves(const std::vector<Surface>& levels) {
   return levels.size() > 2 && levels[0].size() < 9 * levels[2].size();
 }
 
+/// A laser's scan of a cluttered room may be too sparse for either test. But its points come in the order of their
+/// bearings, and go around once, whereas the rows of a picture go to and fro.
+inline bool isOneSweep(const CloudView& cloud, const Extent& extent) {
+  constexpr double kMostTurn = 2.5 * kPi;
+  double turn = 0;
+  std::optional<double> last;
+  for (std::size_t i = 0; i < cloud.size && turn < kMostTurn; ++i) {
+    const Eigen::Vector3d point = positionAt(cloud, i);
+    if (!isValid(point)) continue;
+    if (point.z() != cloud.sensor.z()) return false;
+    const double bearing = std::atan2(point.y() - cloud.sensor.y(), point.x() - cloud.sensor.x());
+    turn += std::abs(std::remainder(bearing - last.value_or(bearing), 2 * kPi));
+    last = bearing;
+  }
+  // From far away, a picture's rows would also be within a narrow angle.
+  return turn < kMostTurn && (extent.center - cloud.sensor).norm() < 3 * extent.radius;
+}
+
 /// The frame of the plane that holds all points but for rounding, if one does.
 inline std::optional<Pose> commonPlane(const Table& points, double voxel) {
   constexpr double kThickness = 0.02;  // Voxels.
@@ -48,8 +66,9 @@ inline std::optional<Pose> commonPlane(const Table& points, double voxel) {
 
 /// If `points`, of which `scan` has been made, are a 2-D scan in any plane: lays them into the xy plane, turns the
 /// scan's frame to match, and returns true.
-inline bool layFlat(Downsampled& points, Scan& scan) {
-  if (!liesOnCurves(scan.levels[0]) && !(scan.extent.flat && liesOnThickCurves(scan.levels))) return false;
+inline bool layFlat(const CloudView& cloud, Downsampled& points, Scan& scan) {
+  const auto is_flat_scan = [&] { return liesOnThickCurves(scan.levels) || isOneSweep(cloud, scan.extent); };
+  if (!liesOnCurves(scan.levels[0]) && !(scan.extent.flat && is_flat_scan())) return false;
   if (scan.extent.flat) return true;
   Table& table = points.cloud.table();
   const std::optional<Pose> plane = commonPlane(table, scan.voxel);

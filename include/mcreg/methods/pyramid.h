@@ -116,7 +116,7 @@ inline void prepareSurfaces(const CloudView& cloud, const Options& options, cons
   if (scan.status != Status::Ok) return;
   const int levels = how.always_coarse_levels || !cloud.channels.empty() ? kLevels : 1;
   scan.levels = buildPyramid(points, scan.voxel, levels, settings);
-  scan.planar = layFlat(points, scan);
+  scan.planar = layFlat(cloud, points, scan);
   if (scan.planar) scan.levels = buildPyramid(points, scan.voxel, levels, forCurves(settings));
   parallelFor(scan.levels.size(),
               [&](std::size_t level) { weighSearch(scan.levels[level], channels, how.search_weight); });

@@ -41,6 +41,8 @@ struct Estimate {
   alignas(detail::kMatrixAlignment) Vector6d velocity = Vector6d::Zero();
   /// That of the pose if the one before it were exact, without the drift. It is what a filter of yours needs.
   alignas(detail::kMatrixAlignment) Matrix6d step_covariance = Matrix6d::Zero();
+  /// The pose by odometry alone, in the first scan's frame. It drifts, but never jumps to meet a map.
+  alignas(detail::kMatrixAlignment) Eigen::Matrix4d odometry_pose = Eigen::Matrix4d::Identity();
 };
 
 }  // namespace mcreg::slam

@@ -21,6 +21,10 @@ struct OdometryOptions {
   double map_voxel = 0;  ///< The voxel of denseMap(), which needs it; it does not affect tracking.
   /// Where a dense map keeps the scans of a long run, in a file without a name. Empty for the temporary folder.
   std::string scratch_folder{};
+  /// For Slam and Localizer on a robot: add() only tracks, and the work on the map runs behind it on another thread.
+  /// Results then depend on timing. The functions that give maps and graphs wait for that work, and may be called from
+  /// any thread.
+  bool live = false;
 };
 
 /// Takes a map one part at a time. The parts have the same channels, and do not overlap.

@@ -3,6 +3,7 @@
 #include <mcreg/slam/drivability.h>
 #include <mcreg/slam/odometry.h>
 #include <mcreg/slam/pose_graph.h>
+#include <mcreg/slam/saved_map.h>
 
 namespace mcreg::slam {
 
@@ -24,12 +25,20 @@ class Slam {
  public:
   /// Throws std::invalid_argument on a setting that makes no sense.
   explicit Slam(const SlamOptions& options = {});
+  /// Goes on with a map from before, in its frame. Until the run is found in that map, as by Localizer, no scan is
+  /// trusted and the map does not change. Also throws if only one of the two has GSICP as its method.
+  Slam(const SavedMap& map, const SlamOptions& options);
   ~Slam();
   Slam(Slam&&) noexcept;             ///< Movable.
   Slam& operator=(Slam&&) noexcept;  ///< Movable.
 
   /// Takes the next scan, and returns its pose in the map as it now stands.
   Estimate add(const Frame& frame);
+
+  /// As Localizer::setPose(), for a run that is still to be found in a map from before. Later it has no effect.
+  void setPose(const PoseGuess& guess);
+  /// As Localizer::start(); the identity for a new map.
+  std::optional<Eigen::Matrix4d> start() const;
 
   /// As Odometry::addImu().
   void addImu(const ImuSample& sample);
@@ -41,14 +50,14 @@ class Slam {
   /// Optimizes the graph. add() does so whenever a closure is at odds with the poses; call it once at the end.
   GraphSummary optimize();
 
-  /// The pose of every scan so far, the first the identity, following its keyframe.
+  /// The pose of every scan of this run so far, following its keyframe. In a new map, the first is the identity.
   std::vector<Eigen::Matrix4d> poses() const {
     std::vector<Eigen::Matrix4d> all = collectPoses();
     detail::adopt(all);
     return all;
   }
-  /// The keyframes and the edges between them. A vertex's id is the number of its scan. With GSICP the graph is planar,
-  /// and holds the scans' levelled frames.
+  /// The keyframes and the edges between them. A vertex's id is the number of its scan, counted over all runs. With
+  /// GSICP the graph is planar, and holds the scans' levelled frames.
   const PoseGraph& graph() const;
   /// The keyframes' points in the world's frame, with their channels.
   ChannelCloud map() const;
@@ -59,12 +68,14 @@ class Slam {
   /// Where a vehicle can go; for a 2-D laser, its occupancy grid. Throws std::length_error for a grid of more than 2³⁰
   /// cells.
   DrivabilityMap drivability() const;
+  /// The map as it now stands, for io::saveMap(). Throws std::logic_error while it has no keyframe.
+  SavedMap savedMap() const;
 
  private:
   std::vector<Eigen::Matrix4d> collectPoses() const;
 
-  class Mapper;
-  std::unique_ptr<Mapper> mapper_;
+  class State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace mcreg::slam

@@ -26,6 +26,9 @@ struct ScatterBox {
 /// Scatters starts over a box around the prior, whatever its covariance.
 Proposer scatterWidely(const ScatterBox& box, Condition needed);
 
+/// Follows the best of some poses, in the user's frames, that are each within a few voxels of an answer.
+Proposer startAt(std::vector<Pose> poses);
+
 /// If the shapes hold the leader only faintly along some motion, adds the pose along it at which the outlines meet.
 void matchOutlines(HypothesisSet& set);
 

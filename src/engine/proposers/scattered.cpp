@@ -78,6 +78,16 @@ Proposer scatterOverPrior(int starts, Condition needed) {
   };
 }
 
+Proposer startAt(std::vector<Pose> poses) {
+  return [poses = std::move(poses)](HypothesisSet& set) {
+    const SearchLevels& levels = set.problem().searchLevels();
+    std::vector<Seed> seeds;
+    for (const Pose& pose : poses)
+      seeds.push_back({set.problem().toLocal(pose), std::clamp<std::size_t>(1, levels.last, levels.coarsest)});
+    searchFrom(seeds, set);
+  };
+}
+
 Proposer scatterWidely(const ScatterBox& box, Condition needed) {
   return [=](HypothesisSet& set) {
     if (box.starts == 0 || !needed(set)) return;

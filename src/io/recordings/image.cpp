@@ -1,4 +1,5 @@
-// PNG and JPEG. Both libraries report errors by longjmp, so nothing with a destructor is made between setjmp and them.
+// PNG, JPEG and PGM. libpng and libjpeg report errors by longjmp, so nothing with a destructor is made between setjmp
+// and them.
 #include <csetjmp>
 #include <cstdio>
 #include <cstring>
@@ -118,11 +119,45 @@ bool decodeJpeg(Decoding& state) {
   return decodeJpeg(reader.jpeg, state);
 }
 
+/// Netpbm's grey maps: the width, the height and the largest value as text, and the samples as text or as bytes.
+Image parsePgm(std::string_view bytes) {
+  const bool is_text = bytes[1] == '2';
+  std::size_t at = 2;
+  const auto number = [&] {
+    while (at < bytes.size() && (bytes[at] == '#' || std::isspace(static_cast<unsigned char>(bytes[at])) != 0))
+      at = bytes[at] == '#' ? bytes.find_first_of("\r\n", at) : at + 1;
+    const std::size_t first = at;
+    std::size_t value = 0;
+    for (; at < bytes.size() && bytes[at] >= '0' && bytes[at] <= '9' && value < 1U << 20U; ++at)
+      value = 10 * value + (bytes[at] - '0');
+    if (at == first) throw FormatError("the picture is broken or truncated");
+    return value;
+  };
+  const std::size_t width = number();
+  const std::size_t height = number();
+  const std::size_t white = number();
+  const std::size_t size = is_text || white < 256 ? 1 : 2;
+  if (width * height == 0 || white == 0 || white > 65535 || at >= bytes.size() ||
+      width * height * size > bytes.size() - at - 1)
+    throw FormatError("the picture is broken or truncated");
+  Image image{static_cast<int>(width), static_cast<int>(height), 1, white < 256 ? 8 : 16,
+              std::vector<std::uint16_t>(width * height)};
+  for (std::size_t i = 0; i < image.samples.size(); ++i) {
+    const auto byte = [&](std::size_t k) -> std::size_t {
+      return static_cast<unsigned char>(bytes[at + 1 + size * i + k]);
+    };
+    const std::size_t value = is_text ? number() : size == 1 ? byte(0) : 256 * byte(0) + byte(1);
+    image.samples[i] = static_cast<std::uint16_t>(std::min(value, white) * (white < 256 ? 255 : 65535) / white);
+  }
+  return image;
+}
+
 }  // namespace
 
 Image parseImage(std::string_view bytes) {
+  if (startsWith(bytes, "P5") || startsWith(bytes, "P2")) return parsePgm(bytes);
   const bool png = startsWith(bytes, "\x89PNG");
-  if (!png && !startsWith(bytes, "\xFF\xD8")) throw FormatError("it is not a PNG or JPEG picture");
+  if (!png && !startsWith(bytes, "\xFF\xD8")) throw FormatError("it is not a PNG or JPEG picture, nor a PGM");
   Decoding state;
   state.bytes = bytes;
   if (!(png ? decodePng(state) : decodeJpeg(state)))

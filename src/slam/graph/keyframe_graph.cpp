@@ -2,6 +2,7 @@
 
 #include <queue>
 
+#include "core/centred_copy.h"
 #include "core/g2o_information.h"
 
 namespace mcreg::detail {
@@ -35,8 +36,45 @@ void KeyframeGraph::addEdge(std::size_t from, std::size_t to, const UncertainPos
   edge.covariance += isotropic(floor / std::max(extent.radius, voxel), floor);
   graph_.edges.push_back(
       {from, to, edge.pose.matrix(), g2oInformation(edge.pose, edge.covariance, graph_.planar), closure});
+  link(from, to, drift);
+}
+
+void KeyframeGraph::link(std::size_t from, std::size_t to, double drift) {
+  drifts_.push_back(drift);
   vertices_[from].links.push_back({drift, to});
   vertices_[to].links.push_back({drift, from});
+}
+
+void KeyframeGraph::restore(const MapContents& saved, const Options& options) {
+  graph_ = saved.graph;
+  vertices_.clear();
+  drifts_.clear();
+  for (const SavedKeyframe& keyframe : saved.keyframes) {
+    // It keeps its own channels, and has no values in those that only the new run has.
+    std::vector<std::string> names = keyframe.points->channelNames();
+    for (const std::string& name : options.channels.names) {
+      if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+    }
+    std::shared_ptr<const ChannelCloud> points = keyframe.points;
+    if (names != points->channelNames())
+      points = std::make_shared<ChannelCloud>(centredOn(withExactChannels(*points, names), Eigen::Vector3d::Zero()));
+    Options own = options;
+    own.voxel = keyframe.voxel;
+    vertices_.push_back({LazyScan::ofKept(points, keyframe.sensor, keyframe.extent, own, keyframe.attitude),
+                         Pose(keyframe.frame),
+                         keyframe.distance_travelled,
+                         {}});
+  }
+  for (std::size_t k = 0; k < graph_.edges.size(); ++k) link(graph_.edges[k].from, graph_.edges[k].to, saved.drifts[k]);
+}
+
+void KeyframeGraph::save(MapContents& saved) const {
+  saved.graph = graph_;
+  saved.drifts = drifts_;
+  for (const auto& [view, frame, distance_travelled, links] : vertices_) {
+    saved.keyframes.push_back({view->sharedPoints(), view->cloud().sensor, view->extent(), view->voxel(),
+                               view->attitude(), frame.matrix(), distance_travelled});
+  }
 }
 
 /// Each pose X becomes M X M⁻¹, and so does an edge's discrepancy. Its translation t and its turn θ then become

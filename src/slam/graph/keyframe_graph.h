@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mcreg/slam/pose_graph.h>
+#include <mcreg/slam/saved_map.h>
 
 #include "engine/lazy_scan.h"
 #include "slam/tracking/motion_filter.h"
@@ -15,6 +15,11 @@ inline constexpr double kDriftRate = 0.01;
 class KeyframeGraph {
  public:
   explicit KeyframeGraph(bool planar) { graph_.planar = planar; }
+
+  /// Starts again from a saved map, whose keyframes are aligned by `options`.
+  void restore(const MapContents& saved, const Options& options);
+  /// Fills in the graph, the keyframes and the drifts.
+  void save(MapContents& saved) const;
 
   const slam::PoseGraph& graph() const { return graph_; }
   /// The same graph for the frame in which the sensor has the pose `mount`.
@@ -59,10 +64,12 @@ class KeyframeGraph {
     std::vector<Neighbor> links;  ///< With each edge's error.
   };
 
+  void link(std::size_t from, std::size_t to, double drift);
   Pose projected(const Pose& pose) const { return graph_.planar ? planarPart(pose) : pose; }
 
   slam::PoseGraph graph_;
   std::vector<Vertex> vertices_;
+  std::vector<double> drifts_;  ///< For each edge.
 };
 
 /// How far a measured motion may be off: by its covariance, or by what odometry drifts over it.

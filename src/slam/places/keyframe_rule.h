@@ -3,20 +3,20 @@
 #include <mcreg/slam/slam.h>
 
 #include "slam/places/keyframe_cells.h"
-#include "slam/tracking/tracker.h"
+#include "slam/tracking/tracked_scan.h"
 
 namespace mcreg::detail {
 
 /// When a scan becomes a keyframe of the graph: never beside another, and always when it has gone too far.
 class KeyframeRule {
  public:
-  KeyframeRule(slam::SlamOptions options, const KeyframeGraph& graph, const Tracker& tracker);
+  KeyframeRule(slam::SlamOptions options, const KeyframeGraph& graph, const TrackedScan& scan);
 
   /// δ_min and δ_max.
   double minDistance() const;
   double maxDistance() const;
 
-  /// For the tracker's scan at `pose`, which is `way` from the keyframe that it hangs on.
+  /// For the present scan at `pose`, which is `way` from the keyframe that it hangs on.
   bool wants(const Pose& pose, double way);
 
   /// Whether one is also taken just after a doubtful step, which lets a closure mend that step alone.
@@ -39,7 +39,7 @@ class KeyframeRule {
 
   slam::SlamOptions options_;
   const KeyframeGraph& graph_;
-  const Tracker& tracker_;
+  const TrackedScan& scan_;
   Settings preset_;
   std::optional<KeyframeCells> cells_;
 };

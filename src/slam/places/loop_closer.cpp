@@ -26,13 +26,13 @@ bool LoopCloser::close() {
   const std::size_t vertex = graph_.size() - 1;
   const std::vector<double> drifts = graph_.driftFrom(vertex);
   std::size_t end = endOfOld(graph_.distanceTravelled(vertex));
-  while (end < vertex && drifts[end] > 2 * kDriftRate * kLongAgo * tracker_.radius()) ++end;  // Before a doubtful step.
+  while (end < vertex && drifts[end] > 2 * kDriftRate * kLongAgo * scan_.radius) ++end;  // Before a doubtful step.
   const auto stale = [&](const Closure& closure) {
-    return graph_.distanceTravelled(vertex) - graph_.distanceTravelled(closure.to) > kPatience * tracker_.radius();
+    return graph_.distanceTravelled(vertex) - graph_.distanceTravelled(closure.to) > kPatience * scan_.radius;
   };
   waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), stale), waiting_.end());
 
-  const std::vector<double> scores = indexPlace();
+  const std::vector<double> scores = indexPlace(vertex);
   std::optional<Closure> closure = closeNearby(end, drifts);
   if (!closure) closure = followWaiting(end);
   if (!closure) closure = recognize(end, drifts, scores);
@@ -41,18 +41,18 @@ bool LoopCloser::close() {
 
 std::size_t LoopCloser::endOfOld(double distance_travelled) const {
   std::size_t end = graph_.size();
-  while (end > 0 && distance_travelled - graph_.distanceTravelled(end - 1) < kLongAgo * tracker_.radius()) --end;
+  while (end > 0 && distance_travelled - graph_.distanceTravelled(end - 1) < kLongAgo * scan_.radius) --end;
   return end;
 }
 
 std::optional<UncertainPose> LoopCloser::measure(LazyScan& view, std::size_t vertex, std::size_t end, const Pose& guess,
                                                  double drift) const {
   const std::vector<Keyframe> views = neighborhood(graph_, vertex, end, guess * view.extent().center, view.voxel());
-  MapKind kind = tracker_.mapKind();
+  MapKind kind = scan_.kind;
   kind.size = 100;
   LocalMap map(views[0], kind);
   for (std::size_t k = 1; k < views.size(); ++k) map.add(views[k]);
-  return locateRevisit(map, view, guess, drift, tracker_.usualScore());
+  return locateRevisit(map, view, guess, drift, scan_.usual_score);
 }
 
 /// Tries the nearest keyframe of each earlier visit, until one is trusted.
@@ -66,25 +66,25 @@ std::optional<LoopCloser::Closure> LoopCloser::closeNearby(std::size_t end, cons
     const double apart =
         ((other * graph_.view(i).extent().center - middle).norm() + (other.translation() - pose.translation()).norm()) /
         2;
-    if (apart < kInSight * tracker_.radius() && !graph_.areJoined(i, vertex)) nearest.emplace_back(apart, i);
+    if (apart < kInSight * scan_.radius && !graph_.areJoined(i, vertex)) nearest.emplace_back(apart, i);
   }
   std::sort(nearest.begin(), nearest.end());
   std::vector<std::size_t> tried;
   for (const auto& [apart, i] : nearest) {
     const auto same_visit = [&, i = i](std::size_t other) {
-      return std::abs(graph_.distanceTravelled(i) - graph_.distanceTravelled(other)) < kLongAgo * tracker_.radius();
+      return std::abs(graph_.distanceTravelled(i) - graph_.distanceTravelled(other)) < kLongAgo * scan_.radius;
     };
     if (static_cast<int>(tried.size()) == neighbors_) break;
     if (std::any_of(tried.begin(), tried.end(), same_visit)) continue;
     tried.push_back(i);
-    if (const auto measured = measure(*tracker_.view(), i, end, graph_.pose(i).inverse() * pose, drifts[i]))
+    if (const auto measured = measure(*scan_.view, i, end, graph_.pose(i).inverse() * pose, drifts[i]))
       return Closure{i, vertex, *measured};
   }
   return std::nullopt;
 }
 
 std::size_t LoopCloser::nearestTiedTo(std::size_t vertex, std::size_t end, const Pose& pose) const {
-  const std::vector<double> drifts = graph_.driftFrom(vertex, kDriftRate * 2 * kPatience * tracker_.radius());
+  const std::vector<double> drifts = graph_.driftFrom(vertex, kDriftRate * 2 * kPatience * scan_.radius);
   const auto apart = [&](std::size_t i) { return (graph_.pose(i).translation() - pose.translation()).norm(); };
   for (std::size_t i = 0; i < end; ++i) vertex = drifts[i] < HUGE_VAL && apart(i) < apart(vertex) ? i : vertex;
   return vertex;
@@ -96,27 +96,24 @@ std::optional<LoopCloser::Closure> LoopCloser::followWaiting(std::size_t end) co
   const std::size_t vertex = graph_.size() - 1;
   const Pose pose = implied(waiting_.back(), vertex);
   const std::size_t from = nearestTiedTo(waiting_.back().from, end, pose);
-  const auto measured = measure(*tracker_.view(), from, end, graph_.pose(from).inverse() * pose, 0);
+  const auto measured = measure(*scan_.view, from, end, graph_.pose(from).inverse() * pose, 0);
   return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
 }
 
 std::shared_ptr<LazyScan> LoopCloser::placeOf(std::size_t vertex, std::size_t end, double voxel) const {
-  return mergedPlace(neighborhood(graph_, vertex, end, graph_.view(vertex).extent().center, tracker_.view()->voxel()),
+  return mergedPlace(neighborhood(graph_, vertex, end, graph_.view(vertex).extent().center, scan_.options.voxel),
                      voxel);
 }
 
-double LoopCloser::placeVoxel() const {
-  Extent typical;
-  typical.radius = tracker_.radius();
-  return voxelAcross(typical, 14);
+void LoopCloser::indexEarlierPlaces() {
+  for (std::size_t vertex = 0; neighbors_ > 0 && vertex < graph_.size(); ++vertex) indexPlace(vertex);
 }
 
-std::vector<double> LoopCloser::indexPlace() {
-  const std::size_t vertex = graph_.size() - 1;
+std::vector<double> LoopCloser::indexPlace(std::size_t vertex) {
   if (!indexed_.empty() &&
-      graph_.distanceTravelled(vertex) - graph_.distanceTravelled(indexed_.back()) < kPlaceSpacing * tracker_.radius())
+      graph_.distanceTravelled(vertex) - graph_.distanceTravelled(indexed_.back()) < kPlaceSpacing * scan_.radius)
     return {};
-  const std::shared_ptr<LazyScan> place = placeOf(vertex, vertex, placeVoxel());
+  const std::shared_ptr<LazyScan> place = placeOf(vertex, vertex, placeVoxelFor(scan_.radius));
   if (place->prepared()->status != Status::Ok) return {};
   indexed_.push_back(vertex);
   return index_.add(*place->prepared());
@@ -125,7 +122,7 @@ std::vector<double> LoopCloser::indexPlace() {
 std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const std::vector<double>& drifts,
                                                          const std::vector<double>& scores) {
   const std::size_t vertex = graph_.size() - 1;
-  const double radius = tracker_.radius();
+  const double radius = scan_.radius;
   std::optional<std::size_t> best;
   for (std::size_t k = 0; k < scores.size() && indexed_[k] < end; ++k) {
     const std::size_t i = indexed_[k];
@@ -138,9 +135,9 @@ std::optional<LoopCloser::Closure> LoopCloser::recognize(std::size_t end, const 
   if (!best || scan - searched_at_ < kScansForASearch / std::clamp(scores[*best] / 1.5, 0.5, 3.0)) return std::nullopt;
   searched_at_ = scan;
   const std::size_t from = indexed_[*best];
-  const double voxel = placeVoxel() / 1.7;
+  const double voxel = placeVoxelFor(scan_.radius) / kFinerForMatching;
   const std::optional<Pose> pose = searchAnywhere(*placeOf(vertex, vertex, voxel), *placeOf(from, end, voxel));
-  const auto measured = pose ? measure(*tracker_.view(), from, end, *pose, 0) : std::nullopt;
+  const auto measured = pose ? measure(*scan_.view, from, end, *pose, 0) : std::nullopt;
   return measured ? std::optional(Closure{from, vertex, *measured}) : std::nullopt;
 }
 
@@ -149,7 +146,7 @@ Pose LoopCloser::implied(const Closure& closure, std::size_t vertex) const {
 }
 
 bool LoopCloser::isRefutedByTheWayHere(Closure closure, std::size_t end) const {
-  const double radius = tracker_.radius(), voxel = tracker_.view()->voxel();
+  const double radius = scan_.radius, voxel = scan_.view->voxel();
   for (std::size_t vertex = closure.to; vertex-- > 0;) {
     if (graph_.distanceTravelled(closure.to) - graph_.distanceTravelled(vertex) < radius / 2) continue;
     // Beyond a doubtful step, or a long way on which nothing confirmed it, the closure says nothing.
@@ -171,18 +168,18 @@ bool LoopCloser::isRefutedByTheWayHere(Closure closure, std::size_t end) const {
 }
 
 bool LoopCloser::admit(const Closure& closure, std::size_t end, double drift) {
-  const double voxel = tracker_.view()->voxel();
+  const double voxel = scan_.view->voxel();
   const double reach = kReach * voxel;
   const Pose pose = implied(closure, closure.to);
   const double bend = distance(graph_.pose(closure.to), pose);
   if (bend > reach + kMostDrift * drift) return false;
   // The far side of a box or a hall looks like the near side turned about. So refuse a turn that drift cannot explain.
   if (stepBetween(graph_.pose(closure.to), pose).head<3>().norm() >
-      kLeastHeadingError + kDriftSigmas * drift / tracker_.radius())
+      kLeastHeadingError + kDriftSigmas * drift / scan_.radius)
     return false;
   std::vector<Closure> agreeing{closure};
   if (bend > reach) {
-    const bool large = bend > tracker_.radius() / 2;
+    const bool large = bend > scan_.radius / 2;
     for (const Closure& other : waiting_) {
       const double way = graph_.distanceTravelled(closure.to) - graph_.distanceTravelled(other.to);
       if (other.to != closure.to &&

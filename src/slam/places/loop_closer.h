@@ -2,7 +2,7 @@
 
 #include "slam/places/neighborhood.h"
 #include "slam/places/place_index.h"
-#include "slam/tracking/tracker.h"
+#include "slam/tracking/tracked_scan.h"
 
 namespace mcreg::detail {
 
@@ -12,11 +12,14 @@ namespace mcreg::detail {
 /// and for the more, the less drift can explain it.
 class LoopCloser {
  public:
-  LoopCloser(KeyframeGraph& graph, const Tracker& tracker, int neighbors)
-      : graph_(graph), tracker_(tracker), neighbors_(neighbors) {}
+  LoopCloser(KeyframeGraph& graph, const TrackedScan& scan, int neighbors)
+      : graph_(graph), scan_(scan), neighbors_(neighbors) {}
 
-  /// Call when the tracker's scan has become the graph's last keyframe. Returns whether the graph needs optimizing.
+  /// Call when the present scan has become the graph's last keyframe. Returns whether the graph needs optimizing.
   bool close();
+
+  /// Call when the graph holds a map from before, whose places are then known by their looks.
+  void indexEarlierPlaces();
 
   /// The pose of `view` in a keyframe's frame, if it is trusted. `guess` may be off by `drift`. Only the
   /// keyframes before `end` have a say.
@@ -34,11 +37,10 @@ class LoopCloser {
 
   std::optional<Closure> closeNearby(std::size_t end, const std::vector<double>& drifts) const;
   std::optional<Closure> followWaiting(std::size_t end) const;
-  /// Adds the last keyframe's place to the index, if it is far enough from the one before. Returns the others' scores.
-  std::vector<double> indexPlace();
+  /// Adds a keyframe's place to the index, if it is far enough from the one before. Returns the others' scores.
+  std::vector<double> indexPlace(std::size_t vertex);
   std::optional<Closure> recognize(std::size_t end, const std::vector<double>& drifts,
                                    const std::vector<double>& scores);
-  double placeVoxel() const;
   /// Returns whether the graph is now at odds with its poses.
   bool admit(const Closure& closure, std::size_t end, double drift);
   /// Follows the way here backwards from where `closure` puts it. If the place only looks the same, then somewhere, as
@@ -48,11 +50,11 @@ class LoopCloser {
   std::size_t nearestTiedTo(std::size_t vertex, std::size_t end, const Pose& pose) const;
   /// Where `closure` puts the keyframe `vertex`, which is near its end.
   Pose implied(const Closure& closure, std::size_t vertex) const;
-  double distance(const Pose& a, const Pose& b) const { return viewChange(a.inverse() * b, tracker_.view()->extent()); }
+  double distance(const Pose& a, const Pose& b) const { return viewChange(a.inverse() * b, scan_.extent); }
   std::shared_ptr<LazyScan> placeOf(std::size_t vertex, std::size_t end, double voxel) const;
 
   KeyframeGraph& graph_;
-  const Tracker& tracker_;
+  const TrackedScan& scan_;
   int neighbors_;
   std::vector<Closure> waiting_;
 

@@ -78,6 +78,7 @@ slam::Estimate ScanMaker::toUser(slam::Estimate estimate) const {
   const Matrix6d to_user = axesChange(userFrame().linear());
   const Matrix6d change = to_user * pivotShift(Pose(estimate.pose).linear() * user_origin);
   estimate.pose = toUser(Pose(estimate.pose)).matrix();
+  estimate.odometry_pose = estimate.pose;
   estimate.covariance = change * estimate.covariance * change.transpose();
   estimate.step_covariance = change * estimate.step_covariance * change.transpose();
   estimate.velocity = to_user * pivotShift(user_origin) * estimate.velocity;
@@ -87,15 +88,6 @@ slam::Estimate ScanMaker::toUser(slam::Estimate estimate) const {
 slam::ImuReport ScanMaker::toUser(slam::ImuReport report) const {
   report.gravity = userFrame().linear() * report.gravity;
   return report;
-}
-
-ChannelCloud ScanMaker::toUser(const ChannelCloud& cloud) const {
-  ChannelCloud moved(0, cloud.channelNames(), userFrame() * cloud.origin());
-  moved.table() = cloud.table();
-  if (!mount_) return moved;
-  const Eigen::Matrix3f turn = mount_->linear().cast<float>();
-  for (std::size_t i = 0; i < cloud.size(); ++i) moved.table().setVector(0, i, turn * cloud.table().vector(0, i));
-  return moved;
 }
 
 }  // namespace mcreg::detail

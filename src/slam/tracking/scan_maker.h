@@ -38,7 +38,7 @@ class ScanMaker {
   Pose toUser(const Pose& pose) const { return userFrame() * pose * userFrame().inverse(); }
   slam::ImuReport toUser(slam::ImuReport report) const;
   slam::Estimate toUser(slam::Estimate estimate) const;
-  ChannelCloud toUser(const ChannelCloud& cloud) const;
+  ChannelCloud toUser(const ChannelCloud& cloud) const { return movedCloud(cloud, userFrame()); }
 
  private:
   Options given_;

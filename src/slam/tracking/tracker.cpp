@@ -27,6 +27,15 @@ double rangeOf(const LazyScan& view) {
   return std::hypot((view.extent().center - view.cloud().sensor).norm(), view.extent().radius);
 }
 
+std::shared_ptr<LazyScan> withoutCarried(const SelfFilter& filter, LazyScan& scan) {
+  const std::shared_ptr<LazyScan> whole = scan.lightCopy(scan.voxel());
+  const MaskedCloud cleaned = filter.withoutCarried(whole->cloud());
+  std::shared_ptr<LazyScan> copy = scan.lightCopy(scan.voxel());
+  copy->replaceCloud(cleaned.view());
+  copy->keep();
+  return copy;
+}
+
 }  // namespace
 
 Tracker::Tracker(const slam::OdometryOptions& options)
@@ -104,6 +113,38 @@ slam::Estimate Tracker::track(slam::Frame& frame) {
   return result;
 }
 
+TrackedScan Tracker::takeScan(const slam::Estimate& estimate) {
+  TrackedScan scan;
+  scan.estimate = estimate;
+  if (placed_) scan.view = view_;
+  scan.extent = view_->extent();
+  scan.options = options();
+  scan.kind = kind_;
+  scan.radius = radius();
+  scan.usual_score = usual_score_;
+  scan.user_frame = userFrame();
+  scan.has_mount = mount().has_value();
+  scan.restarted = restarted_;
+  scan.fitted_poorly = fitted_poorly_;
+  scan.step_covariance = step_covariance_;
+  scan.extra_covariance = extra_covariance_;
+  scan.attitude = attitudeAt(pose_);
+  if (const InertialFilter* imu = imu_.levelled()) {
+    const auto [up, sigma] = imu->feltVertical();
+    scan.vertical = {up, sigma, imu->gravity().normalized()};
+  }
+  if (first_view_ && first_view_ != view_) {
+    scan.first = first_view_->lightCopy(first_view_->voxel());
+    first_view_.reset();
+  }
+  if (found_carried_)
+    scan.without_carried = [filter = std::make_shared<SelfFilter>(self_)](LazyScan& view) {
+      return withoutCarried(*filter, view);
+    };
+  scan.whole = takeWholeScans();
+  return scan;
+}
+
 void Tracker::forgetMap() {
   if (!placed_) return;
   map_.emplace(Keyframe{view_, pose_}, kind_);
@@ -151,18 +192,9 @@ void Tracker::predict(NextScan& next) {
   if (after_gap) next.belief = beliefIn(filter().poseCovariance(), radius());
 }
 
-std::shared_ptr<LazyScan> Tracker::withoutCarried(LazyScan& scan) const {
-  const std::shared_ptr<LazyScan> whole = scan.lightCopy(scan.voxel());
-  const MaskedCloud cleaned = self_.withoutCarried(whole->cloud());
-  std::shared_ptr<LazyScan> copy = scan.lightCopy(scan.voxel());
-  copy->replaceCloud(cleaned.view());
-  copy->keep();
-  return copy;
-}
-
 /// What has just been found to travel with the sensor is in the last keyframes already.
 void Tracker::cleanKeyframes() {
-  for (const Keyframe& keyframe : map_->window().keyframes()) *keyframe.scan = *withoutCarried(*keyframe.scan);
+  for (const Keyframe& keyframe : map_->window().keyframes()) *keyframe.scan = *withoutCarried(self_, *keyframe.scan);
   // If it has held the sensor in place from the start, the cells are no good either.
   if (map_->window().keyframes().size() > 1) return;
   const Keyframe first = map_->window().last();
@@ -291,6 +323,7 @@ slam::Estimate Tracker::begin(const slam::Frame& frame) {
   if (frame.point_times || interval.times.dependsOnMotion())
     first_sweep_.emplace(frame, interval, motion_->sweep(interval), origin(), kind_);
   first.keyframe = true;
+  first_view_ = view_;
   return first;
 }
 

@@ -8,7 +8,7 @@
 #include "slam/tracking/first_sweep.h"
 #include "slam/tracking/scan_maker.h"
 #include "slam/tracking/self_filter.h"
-#include "slam/tracking/whole_scan.h"
+#include "slam/tracking/tracked_scan.h"
 
 namespace mcreg::detail {
 
@@ -29,34 +29,17 @@ class Tracker {
   const std::shared_ptr<LazyScan>& view() const { return view_; }
   /// That scan with all its points. They are kept only if the options ask for a dense map.
   WholeScans takeWholeScans() { return std::exchange(whole_, {}); }
-  /// Whether its pose is more than a prediction.
-  bool placed() const { return placed_; }
-  /// Whether that scan has shown something to travel with the sensor. The scans shortly before it still have that.
-  bool foundCarried() const { return found_carried_; }
-  std::shared_ptr<LazyScan> withoutCarried(LazyScan& scan) const;
-  /// Whether the map was lost, and has started again from the scan before this one.
-  bool restarted() const { return restarted_; }
-  /// What an untrusted step adds to the filter's covariance. All later poses share that error.
-  const Matrix6d& extraCovariance() const { return extra_covariance_; }
-  /// The covariance of its pose, given that of the last keyframe before it.
-  const Matrix6d& stepCovariance() const { return step_covariance_; }
-  /// Its tilt against gravity; unknown unless an IMU has spoken, or the sensor is mounted at a steep angle.
-  std::optional<Attitude> attitude() const { return attitudeAt(pose_); }
+  /// That scan and its `estimate`, for those who place it in a map. Its view is the tracker's own.
+  TrackedScan takeScan(const slam::Estimate& estimate);
 
   /// With the voxel and the channels filled in.
   const Options& options() const { return scans_.options(); }
-  const MapKind& mapKind() const { return kind_; }
   /// Of the recent scans.
   double radius() const { return scans_.radius(); }
-  /// The running mean of the recent scans' scores on the cells; 0 if there is none.
-  double usualScore() const { return usual_score_; }
-  /// Whether the last scan fitted the local map much worse than those before it, trusted or not.
-  bool fittedPoorly() const { return fitted_poorly_; }
   /// Null before the first usable scan.
   const KeyframeWindow* window() const { return map_ ? &map_->window() : nullptr; }
 
   const Eigen::Vector3d& origin() const { return scans_.origin(); }
-  const std::optional<Pose>& mount() const { return scans_.mount(); }
   Pose userFrame() const { return scans_.userFrame(); }
   /// A pose, an estimate, a cloud or the IMU's report.
   template <typename T>
@@ -72,6 +55,7 @@ class Tracker {
   void adaptScale(const CloudView& cloud);
   void predict(NextScan& next);
   void cleanKeyframes();
+  const std::optional<Pose>& mount() const { return scans_.mount(); }
   bool isCloseUp(const LazyScan& view) const;
   bool isBlocked(const Observation& on_spare) const;
   void chooseFilter(NextScan& next);
@@ -109,6 +93,7 @@ class Tracker {
   UncertainPose keyframe_;         ///< The last one, with all the drift since the start.
 
   std::shared_ptr<LazyScan> view_;
+  std::shared_ptr<LazyScan> first_view_;  ///< Until takeScan() has given it with the second scan.
   bool fitted_poorly_ = false;
   bool found_carried_ = false;
   bool placed_ = false, restarted_ = false;

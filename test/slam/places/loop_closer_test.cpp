@@ -2,6 +2,7 @@
 #include "slam/places/loop_closer.h"
 
 #include "slam/runs.h"
+#include "slam/tracking/tracker.h"
 
 namespace mcreg::test {
 namespace {
@@ -9,10 +10,10 @@ namespace {
 /// A drive around one block, with a keyframe at each fourth scan. The graph's steps are the true ones times `error`.
 class DriveAroundABlock {
  public:
-  explicit DriveAroundABlock(const Pose& error, int neighbors = 3) : closer_(graph_, tracker_, neighbors) {
+  explicit DriveAroundABlock(const Pose& error, int neighbors = 3) : closer_(graph_, scan_, neighbors) {
     for (unsigned step = 0; step <= 124; ++step) {
       const ChannelCloud cloud = scanAt(1.5 * step, step);
-      tracker_.add(frameOf(cloud, step));
+      scan_ = tracker_.takeScan(tracker_.add(frameOf(cloud, step)));
       if (step % 4 != 0) continue;
       const std::size_t vertex = graph_.size();
       const Pose motion = truth(vertex - 1).inverse() * truth(vertex) * error;
@@ -27,6 +28,7 @@ class DriveAroundABlock {
   static Pose truth(std::size_t vertex) { return driven(6 * static_cast<double>(vertex % 1000)); }
 
   detail::Tracker tracker_{{}};
+  detail::TrackedScan scan_;
   detail::KeyframeGraph graph_{/*planar=*/false};
   detail::LoopCloser closer_;
   std::vector<std::size_t> closures_after_;  ///< Each keyframe.
