@@ -42,6 +42,7 @@ std::optional<Placement> MapFollower::place(const TrackedScan& scan) {
   was_lost_ = false;
   if (is_comparable && (!placement.confirmed || scan.estimate.keyframe)) search_.remember(scan);
   if (is_comparable && !placement.confirmed) placement.confirmed = isSearchDue() && search(scan, placement);
+  was_confirmed_ = placement.confirmed;
   if (placement.confirmed) {
     may_be_elsewhere_ = false;
     searchSoon(2);
@@ -92,6 +93,8 @@ void MapFollower::takeGuess(const TrackedScan& scan) {
   pose_->pose = inPlaneOfMap(scan, pose_->pose);
   was_lost_ = false;
   may_be_elsewhere_ = false;
+  was_confirmed_ = false;
+  last_correction_.setIdentity();
   searchSoon(2);
 }
 
@@ -100,8 +103,14 @@ bool MapFollower::follow(const TrackedScan& scan, Placement& placement) {
   if (std::sqrt(pose_->covariance.diagonal().tail<3>().maxCoeff()) > scan.radius) return false;
   LocalMap* map = mapAround(scan, pose_->pose);
   if (map == nullptr) return false;
-  const UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
+  UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
+  // Odometry that the map had to correct at the last scan, as when it sticks between rows, may well err so again.
+  const Pose corrected = expected.pose * last_correction_;
+  const Vector6d doubt = stepBetween(expected.pose, corrected);
+  const bool has_erred = displacement(doubt, scan.radius) > scan.view->voxel();
+  if (has_erred) expected.covariance += doubt * doubt.transpose();
   PosePrior prior = priorAt(expected);
+  if (has_erred) prior.alternatives.push_back(corrected);
   prior.belief = was_lost_ || may_be_elsewhere_ ? kLeastBelief : beliefIn(pose_->covariance, scan.radius);
   const Estimate located = map->locate(*scan.view, prior, usualScore(scan));
   const Result& found = located.result;
@@ -113,6 +122,7 @@ bool MapFollower::follow(const TrackedScan& scan, Placement& placement) {
     measured = {stepped(measured.pose, fusion.step), fusion.covariance};
   }
   pose_ = compose({part_pose_, Matrix6d::Zero()}, measured);
+  if (found.trusted) last_correction_ = was_confirmed_ ? expected.pose.inverse() * measured.pose : Pose::Identity();
   placement.status = found.status;
   placement.message = found.message;
   if (found.trusted && scan.usual_score > 0)

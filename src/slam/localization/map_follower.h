@@ -41,12 +41,14 @@ class MapFollower {
   double part_voxel_ = 0;
 
   std::optional<UncertainPose> pose_;
-  Pose odometry_ = Pose::Identity();  ///< Of the last scan.
-  bool was_lost_ = false;             ///< Odometry has lost a scan since the last one that was tried on the map.
-  bool may_be_elsewhere_ = false;     ///< It has lost one since the map last confirmed a scan.
-  double relative_score_ = 1;         ///< Of the confirmed scans, on the map over in odometry; at most 1.
-  int wait_ = 0;                      ///< Scans until the next search.
-  int pause_ = 1;                     ///< Scans from there to the one after.
+  Pose odometry_ = Pose::Identity();         ///< Of the last scan.
+  Pose last_correction_ = Pose::Identity();  ///< Of one step of odometry, by the map; in the sensor's frame.
+  bool was_confirmed_ = false;               ///< The last scan that was tried.
+  bool was_lost_ = false;                    ///< Odometry has lost a scan since the last one that was tried on the map.
+  bool may_be_elsewhere_ = false;            ///< It has lost one since the map last confirmed a scan.
+  double relative_score_ = 1;                ///< Of the confirmed scans, on the map over in odometry; at most 1.
+  int wait_ = 0;                             ///< Scans until the next search.
+  int pause_ = 1;                            ///< Scans from there to the one after.
 };
 
 }  // namespace mcreg::detail

@@ -24,6 +24,18 @@ Pose levelOf(const TrackedScan& scan, const Pose& guess) {
   return Pose(ground ? levelling(attitudeOf(ground->normal)) : Eigen::Matrix3d(guess.linear()));
 }
 
+/// Whether another pose explains the place about as fully as the best. Then the map may hold many more such, the true
+/// one among them, and to lead the few that were followed is luck.
+bool looksAlike(const Hypothesis& other, const Hypothesis& best) {
+  constexpr double kClearRatio = 1.5;
+  const auto unexplained = [](const Evidence& e) {
+    return 1 - e.overlap * e.surface_agreement + kViolationWeight * e.all.violations + 0.01;
+  };
+  const bool differs_in_paint = best.evidence.textured && other.evidence.channel_misfit >
+                                                              kClearRatio * best.evidence.channel_misfit + kMisfitFloor;
+  return !differs_in_paint && unexplained(other.evidence) < kClearRatio * unexplained(best.evidence);
+}
+
 }  // namespace
 
 void MapSearch::remember(const TrackedScan& scan) {
@@ -69,7 +81,7 @@ std::optional<Pose> MapSearch::find(const TrackedScan& scan, const Pose& guess) 
   std::vector<Pose> starts = plan_->match(*place->prepared(), levelOf(scan, guess), kPlanStarts);
   for (const Pose& start : contenders_) starts.push_back(start * scan.pose());
   Ranking ranking = rank(starts, *place, *whole_);
-  if (ranking.found.result.trusted && ranking.lead > kDecisiveLead) return ranking.found.pose();
+  if (ranking.found.result.trusted && !ranking.has_twin && ranking.lead > kDecisiveLead) return ranking.found.pose();
 
   // Features take longer, and need no vertical.
   for (const Pose& pose : byPlaceIndex(views, scan)) starts.push_back(pose);
@@ -82,7 +94,7 @@ std::optional<Pose> MapSearch::find(const TrackedScan& scan, const Pose& guess) 
   const auto is_best = [&](const Pose& pose) {
     return viewChange(pose.inverse() * best, scan.extent) < kReach * voxel;
   };
-  const bool is_trusted = ranking.found.result.trusted && is_best(ranking.found.pose());
+  const bool is_trusted = ranking.found.result.trusted && !ranking.has_twin && is_best(ranking.found.pose());
   // A search counts as further evidence only if the sensor has seen something new since the last.
   const bool has_moved = viewChange(last_searched_.inverse() * scan.pose(), scan.extent) > voxel;
   wins_ = !is_trusted                                                     ? 0
@@ -91,8 +103,8 @@ std::optional<Pose> MapSearch::find(const TrackedScan& scan, const Pose& guess) 
   last_searched_ = scan.pose();
   contenders_.clear();
   for (const Pose& pose : ranking.poses) contenders_.push_back(pose * scan.pose().inverse());
-  const bool features_agree =
-      by_features.trusted && is_best(Pose(by_features.transform)) && ranking.found.result.rivals.empty();
+  const bool features_agree = by_features.trusted && is_best(Pose(by_features.transform)) &&
+                              ranking.found.result.rivals.empty() && !ranking.has_twin;
   return features_agree || (is_trusted && ranking.lead > kDecisiveLead) || wins_ >= kAmpleWins ? std::optional(best)
                                                                                                : std::nullopt;
 }
@@ -112,6 +124,11 @@ MapSearch::Ranking MapSearch::rank(const std::vector<Pose>& starts, LazyScan& pl
     for (const Hypothesis& hypothesis : set.all()) all.push_back({hypothesis.pose(), hypothesis.verdict.score});
     keepBest(all.size(), set.context().reach(), set.context().radius, all);
     ranking.lead = all.size() > 1 ? all[0].score / all[1].score : HUGE_VAL;
+    const Hypothesis& best = set.leader();
+    ranking.has_twin = std::any_of(set.all().begin(), set.all().end(), [&](const Hypothesis& other) {
+      return set.context().separation(other.pose(), best.pose()) > kElsewhere * set.context().voxel &&
+             looksAlike(other, best);
+    });
     for (const Candidate& candidate : all) ranking.poses.push_back(set.context().toUser(candidate.pose));
   };
   // The prior lies far above the map, so that it favours no pose.

@@ -28,6 +28,7 @@ class MapSearch {
     Estimate found;
     std::vector<Pose> poses;  ///< The different answers, the best first.
     double lead = 0;          ///< Its score over that of the next, whatever their statuses.
+    bool has_twin = false;    ///< Another of them explains the place about as fully.
   };
 
   Ranking rank(const std::vector<Pose>& starts, LazyScan& place, LazyScan& whole);

@@ -31,6 +31,7 @@ class StoredMap {
     std::uint32_t count;
   };
 
+  /// The keyframes of a saved map as one cloud.
   ChannelCloud merged(double edge) const;
 
   std::shared_ptr<const MapContents> saved_;
