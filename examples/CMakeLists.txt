@@ -20,3 +20,9 @@ if(MCREG_BUILD_EXAMPLES AND MCREG_BUILD_SLAM)
   mcreg_add_executable(example_slam slam.cpp)
   target_link_libraries(example_slam PRIVATE mcreg::slam mcreg_simulator)
 endif()
+
+# colcon builds ros_package/. This target only tells the linter its flags.
+if(MCREG_BUILD_TESTS AND MCREG_BUILD_IO AND MCREG_BUILD_SLAM)
+  add_library(example_ros_package OBJECT EXCLUDE_FROM_ALL ros_package/where_am_i.cpp)
+  target_link_libraries(example_ros_package PRIVATE mcreg::io mcreg::slam)
+endif()

@@ -1,4 +1,4 @@
-# pip builds this project, with the library as a part of it.
+# pip builds this project, with the library as a part of it. So does colcon, through ../ros.
 cmake_minimum_required(VERSION 3.18)
 project(mcreg_python VERSION 1.0.0 LANGUAGES CXX)
 
@@ -19,7 +19,7 @@ if(NOT Python_FOUND)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-set(MCREG_BUILD_PCL OFF)
+option(MCREG_BUILD_PCL "Build mcreg::mcreg, the pcl::Registration classes" OFF)
 foreach(part IO SLAM COMMAND)
   set(MCREG_BUILD_${part} ON)
 endforeach()
@@ -35,5 +35,8 @@ mcreg_configure(_core)
 target_include_directories(_core PRIVATE .)
 target_link_libraries(_core PRIVATE mcreg_cli)
 target_link_options(_core PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,ALL>)
-install(FILES ${library}/LICENSE DESTINATION ${SKBUILD_METADATA_DIR}/licenses COMPONENT python)
-install(TARGETS _core LIBRARY DESTINATION mcreg COMPONENT python)
+if(SKBUILD)
+  install(FILES ${library}/LICENSE DESTINATION ${SKBUILD_METADATA_DIR}/licenses COMPONENT python)
+  set(MCREG_MODULE_DESTINATION mcreg)
+endif()
+install(TARGETS _core LIBRARY DESTINATION ${MCREG_MODULE_DESTINATION} COMPONENT python)

@@ -37,6 +37,7 @@ nb::dict toCloud(const CloudView& view, const std::optional<Column>& point_times
 void bindFiles(nb::module_& module);
 void bindRegistration(nb::module_& module);
 void bindSlam(nb::module_& module);
+void bindRobot(nb::module_& module);
 
 /// Calls `work` while other Python threads run.
 template <typename Work>

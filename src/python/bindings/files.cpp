@@ -225,6 +225,7 @@ void bindFiles(nb::module_& module) {
         return nb::make_tuple(cloud, fromPictures(scan.frame.pictures), toTexts(scan.notes));
       });
 
+  module.def("check_writable", io::detail::checkWritable);
   module.def("write_text", [](const fs::path& path, const std::string& text) { io::writeFiles({{path, text}}); });
 }
 

@@ -137,6 +137,7 @@ void Keywords::read(slam::OdometryOptions& options) {
   take("map_size", options.map_size);
   if (const auto pose = toPose(find("imu_pose"), "imu_pose")) options.imu_pose = *pose;
   if (const auto pose = toPose(find("mount"), "mount")) options.mount = *pose;
+  take("live", options.live);
   take("map_voxel", options.map_voxel);
   if (const nb::object given = find("scratch_folder"); !given.is_none()) {
     std::filesystem::path folder;

@@ -28,6 +28,7 @@ NB_MODULE(_core, module) {
   bindPictures(module);
   bindRegistration(module);
   bindSlam(module);
+  bindRobot(module);
   module.def("command", [](const std::vector<nb::bytes>& arguments) {
     mcreg::cli::Words words;
     words.reserve(arguments.size());

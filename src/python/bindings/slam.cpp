@@ -4,6 +4,7 @@
 #include "bindings/clouds.h"
 #include "bindings/pictures.h"
 #include "cli/imu_summary.h"
+#include "cli/sequence_map.h"
 #include "cli/sequence_report.h"
 
 namespace mcreg::python {
@@ -14,6 +15,7 @@ template <typename Estimator>
 struct Tracking {
   Estimator estimator;
   ChannelChoice channels;
+  std::size_t first_id = 0;  ///< As in cli::SequenceRun.
 
   nb::tuple add(nb::handle cloud, double time, nb::handle wheel_motion, nb::handle wheel_covariance,
                 nb::handle attitude, double attitude_sigma, nb::handle angular_rate, nb::handle received,
@@ -33,7 +35,7 @@ struct Tracking {
       return estimator.add(frame);
     });
     return nb::make_tuple(toArray(e.pose), toArray(e.covariance), e.trusted, toString(e.status), e.message, e.keyframe,
-                          toArray(e.velocity), toArray(e.step_covariance));
+                          toArray(e.velocity), toArray(e.step_covariance), time, toArray(e.odometry_pose));
   }
 
   /// A row for each sample: time, three angular rates, three accelerations.
@@ -70,7 +72,7 @@ cli::SequenceRun runOf(const nb::list& steps) {
     run.rows.push_back({"scan " + std::to_string(run.rows.size()), Status::NotRun, nb::cast<bool>(step.attr("trusted")),
                         nb::cast<std::string>(step.attr("message"))});
     run.traces.push_back(
-        {toMatrix(step.attr("velocity"), "velocity", 6, 1), 0, Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()});
+        {toMatrix(step.attr("velocity"), "velocity", 6, 1), Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()});
     run.keyframes += nb::cast<bool>(step.attr("keyframe")) ? 1 : 0;
   }
   return run;
@@ -95,6 +97,7 @@ template <typename Estimator>
 std::string reportRun(const Tracking<Estimator>& tracking, const std::string& title, const nb::list& steps,
                       nb::handle map) {
   cli::SequenceRun run = runOf(steps);
+  run.first_id = tracking.first_id;
   std::optional<Lent> given;
   if (!map.is_none()) given.emplace(map, ChannelChoice());
   return withoutGil([&] {
@@ -128,6 +131,35 @@ nb::class_<Tracking<Estimator>> bindTracking(nb::module_& module, const char* na
       .def("imu", &Tracking<Estimator>::imu);
 }
 
+/// For an estimator that can be in a map from before.
+template <typename Estimator>
+nb::class_<Tracking<Estimator>> bindPlacing(nb::module_& module, const char* name) {
+  const auto set_pose = [](Tracking<Estimator>& self, nb::handle pose, nb::handle covariance) {
+    slam::PoseGuess guess{toMatrix(pose, "pose", 4, 4)};
+    if (!covariance.is_none()) guess.covariance = toMatrix(covariance, "covariance", 6, 6);
+    self.estimator.setPose(guess);
+  };
+  return bindTracking<Estimator>(module, name)
+      .def("set_pose", set_pose, nb::arg(), nb::arg().none())
+      .def("start", [](const Tracking<Estimator>& self) {
+        const std::optional<Eigen::Matrix4d> start = self.estimator.start();
+        return start ? toArray(*start) : nb::none();
+      });
+}
+
+Tracking<slam::Slam> loadSlam(const std::filesystem::path& folder, const nb::dict& keywords) {
+  Settings<slam::SlamOptions> settings(keywords);
+  const slam::SavedMap map = withoutGil([&] { return io::loadMap(folder); });
+  if (!keywords.contains("method")) settings.options.odometry.registration.method = map.contents->method;
+  return {withoutGil([&] { return slam::Slam(map, settings.options); }), settings.channels, map.contents->scans};
+}
+
+Tracking<slam::Localizer> loadLocalizer(const std::filesystem::path& path, const nb::dict& keywords) {
+  const Settings<slam::OdometryOptions> settings(keywords);
+  return {withoutGil([&] { return cli::EarlierMap(path, settings.channels.names).localizer(settings.options); }),
+          settings.channels};
+}
+
 }  // namespace
 
 void bindSlam(nb::module_& module) {
@@ -142,21 +174,27 @@ void bindSlam(nb::module_& module) {
       .def("map", [](const Odometry& self) { return toCloud(withoutGil([&] { return self.estimator.localMap(); })); });
 
   using Slam = Tracking<slam::Slam>;
-  bindTracking<slam::Slam>(module, "Slam")
+  bindPlacing<slam::Slam>(module, "Slam")
+      .def_static("load", loadSlam)
+      .def("save",
+           [](const Slam& self, const std::filesystem::path& folder) {
+             withoutGil([&] { cli::saveMaps(self.estimator, folder); });
+           })
       .def("__init__",
            [](Slam* self, const nb::dict& keywords) {
              const Settings<slam::SlamOptions> settings(keywords);
              new (self) Slam{slam::Slam(settings.options), settings.channels};
            })
       .def("optimize", [](Slam& self) { withoutGil([&] { self.estimator.optimize(); }); })
-      .def("poses", [](const Slam& self) { return toArray(self.estimator.poses()); })
+      .def("poses", [](const Slam& self) { return toArray(withoutGil([&] { return self.estimator.poses(); })); })
       .def("map", [](const Slam& self) { return toCloud(withoutGil([&] { return self.estimator.map(); })); })
       .def("dense_map", denseMapOf<slam::Slam>)
-      .def("g2o", [](const Slam& self) { return io::formatG2o(self.estimator.graph()); })
+      .def("g2o", [](const Slam& self) { return withoutGil([&] { return io::formatG2o(self.estimator.graph()); }); })
       .def("drivability", drivabilityOf);
 
   using Localizer = Tracking<slam::Localizer>;
-  bindTracking<slam::Localizer>(module, "Localizer")
+  bindPlacing<slam::Localizer>(module, "Localizer")
+      .def_static("load", loadLocalizer)
       .def("__init__", [](Localizer* self, nb::handle cloud, const nb::dict& keywords) {
         const Settings<slam::OdometryOptions> settings(keywords);
         const Lent map(cloud, settings.channels);

@@ -1,4 +1,6 @@
-"""ROS's messages with scans, as rclpy, rospy and rosbags give them: known by their members."""
+"""ROS's messages, as rclpy, rospy and rosbags give them: known by their members."""
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -36,6 +38,17 @@ def is_scan(message: object) -> bool:
 def seconds(message: Any) -> float:
     stamp = message.header.stamp
     return float(stamp.sec + stamp.nanosec / 1e9 if hasattr(stamp, "nanosec") else stamp.to_sec())
+
+
+def pose_numbers(position: Any, rotation: Any) -> list[float]:
+    return [position.x, position.y, position.z, rotation.x, rotation.y, rotation.z, rotation.w]
+
+
+def add_transforms(tree: _core.FrameTree | _core.Robot, message: Any, is_static: bool) -> None:
+    """From a TFMessage."""
+    for t in message.transforms:
+        pose = pose_numbers(t.transform.translation, t.transform.rotation)
+        tree.add(t.header.frame_id, t.child_frame_id, pose, None if is_static else seconds(t))
 
 
 def to_file(m: Any) -> _core.File:

@@ -57,6 +57,7 @@ class OdometryOptions(Options, total=False):
     imu_pose: ArrayLike | None
     mount: ArrayLike | None
     map_voxel: float
+    live: bool
     scratch_folder: str | PathLike[str]
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -39,10 +40,13 @@ class Estimate:
     """That of the pose if the one before it were exact, without the drift."""
     time: float = field(default=0, repr=False)
     """The scan's, as it was given."""
+    odometry_pose: Array = field(default_factory=lambda: np.eye(4), repr=False)
+    """By odometry alone, in the first scan's frame. It drifts, but never jumps to meet a map."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """An older release pickled none of the last three."""
-        self.__dict__.update({"velocity": np.zeros(6), "step_covariance": np.zeros((6, 6))} | state)
+        """An older release pickled none of the last four."""
+        missing = {"velocity": np.zeros(6), "step_covariance": np.zeros((6, 6)), "odometry_pose": state["pose"]}
+        self.__dict__.update(missing | state)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +131,7 @@ class _Estimator:
             found = self._tracking.add(
                 lent, stamp, wheel_motion, wheel_covariance, attitude, sigma, angular_rate, arrival, pictures
             )
-            estimate = replace(Estimate(*found), time=stamp)
+            estimate = Estimate(*found)
             if self._steps is not None:
                 self._steps.append(Step.of(estimate))
         return estimate
@@ -184,50 +188,94 @@ class Odometry(_Estimator):
             return Cloud(**self._odometry.dense_map())
 
 
-class Slam(_Estimator):
+class _InAMap(_Estimator):
+    def __init__(self, placing: _core._Placing) -> None:
+        super().__init__(placing)
+        self._placing = placing
+
+    def set_pose(self, pose: ArrayLike, covariance: ArrayLike | None = None) -> None:
+        """Tells roughly where the next scan is in the map from before. The covariance is as in Estimate.
+
+        By default it is good to 15 degrees and a tenth of the scans' radius. If the map does not confirm it, the whole
+        map is searched.
+        """
+        with self._lock:
+            self._placing.set_pose(pose, covariance)
+
+    def start(self) -> Array | None:
+        """The first scan's pose in the map, once the run is found there or a guess is given."""
+        with self._lock:
+            return self._placing.start()
+
+
+class Slam(_InAMap):
     """Odometry, loop closures and maps. For the drivability map, a LiDAR needs its z up, an IMU or a `mount`."""
 
     def __init__(self, **options: Unpack[SlamOptions]) -> None:
-        self._slam = _core.Slam(options)
-        super().__init__(self._slam)
+        self._begin(_core.Slam(options), options)
+
+    def _begin(self, slam: _core.Slam, options: SlamOptions) -> None:
+        super().__init__(slam)
+        self._slam = slam
         self._steps = []
+        self._maps_lock = threading.Lock() if options.get("live") else self._lock  # So that `add` does not wait.
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str], **options: Unpack[SlamOptions]) -> Slam:
+        """Goes on with what `save` or `mcreg slam` wrote, in its frame and by default with its method.
+
+        Until the run is found in that map, no scan is trusted and the map does not change. Raises FileError.
+        """
+        slam = cls.__new__(cls)
+        slam._begin(_core.Slam.load(folder, options), options)
+        return slam
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the maps as `mcreg slam` does, with what `load` needs. Only a whole map replaces another."""
+        with self._maps_lock:
+            self._slam.save(folder)
 
     def optimize(self) -> None:
         """Optimizes the graph; call it once at the end."""
-        with self._lock:
+        with self._maps_lock:
             self._slam.optimize()
 
     def poses(self) -> Array:
         """N x 4 x 4: of every scan so far, as the map now stands."""
-        with self._lock:
+        with self._maps_lock:
             return self._slam.poses()
 
     def map(self) -> Cloud:
         """The keyframes' points, in the world's frame."""
-        with self._lock:
+        with self._maps_lock:
             return Cloud(**self._slam.map())
 
     def dense_map(self) -> Cloud:
         """All trusted scans at their `poses`, without what has moved. It needs the option `map_voxel`."""
-        with self._lock:
+        with self._maps_lock:
             return Cloud(**self._slam.dense_map())
 
     def g2o(self) -> str:
         """The pose graph, as the text of a g2o file."""
-        with self._lock:
+        with self._maps_lock:
             return self._slam.g2o()
 
     def drivability(self) -> Drivability:
         """Where a vehicle can go; for a 2-D laser, its occupancy grid."""
-        with self._lock:
+        with self._maps_lock:
             return Drivability(*self._slam.drivability())
 
 
-class Localizer(_Estimator):
+class Localizer(_InAMap):
     """Finds a run in a map from before, wherever it starts, and follows it there.
 
-    Trusted poses are in the map's frame; until the run is found, they are in the first scan's.
+    The map is a cloud, or the path of a saved folder or of map_server's YAML. Trusted poses are in the map's frame;
+    until the run is found or `set_pose` is called, they are in the first scan's.
     """
 
     def __init__(self, map: CloudLike, **options: Unpack[OdometryOptions]) -> None:
-        super().__init__(_core.Localizer(lend(map), options))
+        is_path = isinstance(map, str | os.PathLike)
+        if is_path and (os.path.isdir(map) or os.fspath(map).lower().endswith((".yaml", ".yml", "manifest.json"))):
+            super().__init__(_core.Localizer.load(map, options))
+        else:
+            super().__init__(_core.Localizer(lend(map), options))

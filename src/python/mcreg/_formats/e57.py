@@ -1,5 +1,7 @@
 """E57, through pye57's binding of libE57Format. Each scan comes in the file's frame, with its pose as its viewpoint."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Any
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ... import _core
 from ..._arrays import Array
+from ..._calibration import Calibration
 from ..recording import Picture
-from .calibration import Calibration, Calibrations, UncalibratedError
+from .calibration import Calibrations, UncalibratedError
 from .choice import IMAGE, TRIES, first_header
 from .clocks import nearest
 from .decoding import decode
@@ -100,7 +101,7 @@ def open_cameras(
 def one_form_each(storage: Storage, cameras: list[Camera], grey_counts: bool) -> list[Camera]:
     """A camera may publish raw, compressed and rectified pictures. Grey dilutes colour, so it counts only alone."""
     colored = [camera for camera in cameras if not camera.is_grey]
-    best: dict[Topic, Camera] = {}
+    best: dict[str, Camera] = {}
     for camera in sorted(colored or (cameras if grey_counts else []), key=lambda camera: camera.topic.type != IMAGE):
         rival = best.setdefault(camera.calibration.source, camera)
         if storage.counts[camera.topic] > 1.1 * storage.counts[rival.topic]:

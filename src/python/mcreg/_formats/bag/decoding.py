@@ -1,5 +1,7 @@
 """From a bag's bytes to messages. rosbags does it, except where an object for each point or sample would be slow."""
 
+from __future__ import annotations
+
 import struct
 from functools import cache
 from typing import Any

@@ -9,7 +9,8 @@ import numpy as np
 
 from ... import _core
 from ..._arrays import Array
-from .calibration import Calibration, Calibrations, Lens
+from ..._calibration import Calibration, Lens
+from .calibration import Calibrations
 from .cameras import Camera
 from .choice import PICTURES, TRIES
 from .clocks import Clock, nearest
