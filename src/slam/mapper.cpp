@@ -94,6 +94,7 @@ void Mapper::join(const UncertainPose& found) {
   for (; !unplaced_.empty(); unplaced_.pop_front()) take(std::move(unplaced_.front()), unplaced_.size() == 1);
   start_.reset();
   graph_.addEdge(nearest, anchor_, compose({graph_.pose(nearest).inverse(), Matrix6d::Zero()}, found), true);
+  entry_ = anchor_;
   updateGraphOfBase();
 }
 
@@ -163,7 +164,8 @@ bool Mapper::revisit() {
       *scan_.view, near.index, std::max(near.index + 1, closer_.endOfOld(distance_travelled_ + way())), guess, 0);
   const double bend = measured ? viewChange(guess.inverse() * measured->pose, scan_.extent) : HUGE_VAL;
   if (bend > 2 * voxel) return false;
-  const bool joins = !graph_.areJoined(anchor_, near.index);
+  // The first steps of a run are its least certain. An edge of those must not bend the map that it has just entered.
+  const bool joins = !graph_.areJoined(anchor_, near.index) && !(anchor_ == entry_ && bend < voxel);
   if (joins) graph_.addEdge(near.index, anchor_, compose(*measured, invert(offset_)), true);
   anchorAt(near.index, *measured);
   if (joins && bend > voxel) optimize();

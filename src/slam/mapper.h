@@ -71,6 +71,7 @@ class Mapper {
   std::optional<MapFollower> follower_;       ///< Until the run is found in it.
   std::deque<TrackedScan> unplaced_;          ///< The scans until then.
   std::optional<Pose> start_;                 ///< While those are taken: from odometry into the graph's frame.
+  std::optional<std::size_t> entry_;          ///< The keyframe at which the run was found.
   Pose guessed_ = Pose::Identity();           ///< The follower's last correction.
 
   bool doubted_ = false;

@@ -15,12 +15,16 @@ Placement MapFollower::unknownPlace() {
 }
 
 std::optional<Placement> MapFollower::place(const TrackedScan& scan) {
+  constexpr int kMostSteadySteps = 3;
+  const std::optional<UncertainPose> before = pose_;
   if (pose_) pose_ = compose(*pose_, stepTo(scan));
+  if (steady_pose_) steady_pose_ = *steady_pose_ * last_step_;
   odometry_ = scan.pose();
   if (scan.guess) takeGuess(scan);
   was_lost_ = was_lost_ || (scan.isLost() && !scan.guess);
   if (scan.restarted) search_.forget();
   if (scan.waiting > 0) {
+    was_confirmed_ = false;
     if (scan.isLost()) search_.forget();
     if (scan.view && scan.estimate.keyframe) search_.remember(scan);
     return std::nullopt;
@@ -42,8 +46,12 @@ std::optional<Placement> MapFollower::place(const TrackedScan& scan) {
   was_lost_ = false;
   if (is_comparable && (!placement.confirmed || scan.estimate.keyframe)) search_.remember(scan);
   if (is_comparable && !placement.confirmed) placement.confirmed = isSearchDue() && search(scan, placement);
-  was_confirmed_ = placement.confirmed;
+  if (std::exchange(was_confirmed_, placement.confirmed) && placement.confirmed)
+    last_step_ = before->pose.inverse() * pose_->pose;
+  if (!placement.confirmed && ++misses_ > kMostSteadySteps) steady_pose_.reset();
   if (placement.confirmed) {
+    steady_pose_ = pose_->pose;
+    misses_ = 0;
     may_be_elsewhere_ = false;
     searchSoon(2);
   }
@@ -94,8 +102,29 @@ void MapFollower::takeGuess(const TrackedScan& scan) {
   was_lost_ = false;
   may_be_elsewhere_ = false;
   was_confirmed_ = false;
-  last_correction_.setIdentity();
+  steady_pose_.reset();
+  misses_ = 0;
   searchSoon(2);
+}
+
+/// Odometry may stick between rows or along a corridor, and a scan then fits passably where it has stuck. So if there
+/// is any sign of that, the search widens, and also starts from where the last step on the map would lead.
+Estimate MapFollower::locate(const TrackedScan& scan, LocalMap& map, UncertainPose& expected) const {
+  constexpr double kAmpleShare = 0.9;  // Of the last scans' scores on the map.
+  PosePrior prior = priorAt(expected);
+  prior.belief = was_lost_ || may_be_elsewhere_ ? kLeastBelief : beliefIn(pose_->covariance, scan.radius);
+  const Pose steady = steady_pose_ ? part_pose_.inverse() * *steady_pose_ : expected.pose;
+  const Vector6d doubt = stepBetween(expected.pose, steady);
+  Estimate located = map.locate(*scan.view, prior, usualScore(scan));
+  if (map_score_ == 0 || was_lost_ || (located.result.trusted && located.score > kAmpleShare * map_score_))
+    return located;
+  prior.alternatives = {steady};
+  *prior.covariance += doubt * doubt.transpose() + isotropic(0, std::min(1 + misses_, 4) * scan.radius / 16);
+  Estimate wider = map.locate(*scan.view, prior, usualScore(scan));
+  const bool is_same = viewChange(wider.pose().inverse() * located.pose(), scan.extent) < scan.view->voxel();
+  if (is_same && wider.result.rivals.empty()) return located;
+  expected.covariance = *prior.covariance;
+  return wider;
 }
 
 bool MapFollower::follow(const TrackedScan& scan, Placement& placement) {
@@ -104,17 +133,11 @@ bool MapFollower::follow(const TrackedScan& scan, Placement& placement) {
   LocalMap* map = mapAround(scan, pose_->pose);
   if (map == nullptr) return false;
   UncertainPose expected = compose({part_pose_.inverse(), Matrix6d::Zero()}, *pose_);
-  // Odometry that the map had to correct at the last scan, as when it sticks between rows, may well err so again.
-  const Pose corrected = expected.pose * last_correction_;
-  const Vector6d doubt = stepBetween(expected.pose, corrected);
-  const bool has_erred = displacement(doubt, scan.radius) > scan.view->voxel();
-  if (has_erred) expected.covariance += doubt * doubt.transpose();
-  PosePrior prior = priorAt(expected);
-  if (has_erred) prior.alternatives.push_back(corrected);
-  prior.belief = was_lost_ || may_be_elsewhere_ ? kLeastBelief : beliefIn(pose_->covariance, scan.radius);
-  const Estimate located = map->locate(*scan.view, prior, usualScore(scan));
+  const Estimate located = locate(scan, *map, expected);
   const Result& found = located.result;
   if (found.status != Status::Ok && found.status != Status::Degenerate) return false;
+  // After a miss, a scan must fit about as well as before. That demand fades, since the scene may have changed.
+  if (found.trusted && misses_ > 0 && located.score < 0.88 * std::pow(0.98, misses_) * map_score_) return false;
   UncertainPose measured{located.pose(), located.fit_covariance};
   if (found.status == Status::Degenerate) {
     const Fusion fusion = fuse(measured.covariance, expected.covariance, stepBetween(measured.pose, expected.pose),
@@ -122,7 +145,8 @@ bool MapFollower::follow(const TrackedScan& scan, Placement& placement) {
     measured = {stepped(measured.pose, fusion.step), fusion.covariance};
   }
   pose_ = compose({part_pose_, Matrix6d::Zero()}, measured);
-  if (found.trusted) last_correction_ = was_confirmed_ ? expected.pose.inverse() * measured.pose : Pose::Identity();
+  if (found.trusted)
+    map_score_ = map_score_ > 0 ? map_score_ + kNewestScoreWeight * (located.score - map_score_) : located.score;
   placement.status = found.status;
   placement.message = found.message;
   if (found.trusted && scan.usual_score > 0)

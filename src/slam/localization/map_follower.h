@@ -26,6 +26,7 @@ class MapFollower {
   UncertainPose stepTo(const TrackedScan& scan) const;
   void takeGuess(const TrackedScan& scan);
   bool follow(const TrackedScan& scan, Placement& placement);
+  Estimate locate(const TrackedScan& scan, LocalMap& map, UncertainPose& expected) const;
   bool search(const TrackedScan& scan, Placement& placement);
   bool isSearchDue();
   void searchSoon(int scans);
@@ -41,14 +42,17 @@ class MapFollower {
   double part_voxel_ = 0;
 
   std::optional<UncertainPose> pose_;
-  Pose odometry_ = Pose::Identity();         ///< Of the last scan.
-  Pose last_correction_ = Pose::Identity();  ///< Of one step of odometry, by the map; in the sensor's frame.
-  bool was_confirmed_ = false;               ///< The last scan that was tried.
-  bool was_lost_ = false;                    ///< Odometry has lost a scan since the last one that was tried on the map.
-  bool may_be_elsewhere_ = false;            ///< It has lost one since the map last confirmed a scan.
-  double relative_score_ = 1;                ///< Of the confirmed scans, on the map over in odometry; at most 1.
-  int wait_ = 0;                             ///< Scans until the next search.
-  int pause_ = 1;                            ///< Scans from there to the one after.
+  Pose odometry_ = Pose::Identity();   ///< Of the last scan.
+  Pose last_step_ = Pose::Identity();  ///< Between two scans in a row that the map has confirmed.
+  std::optional<Pose> steady_pose_;    ///< Where such steps lead from the last confirmed scan.
+  int misses_ = 0;                     ///< Scans since that one.
+  double map_score_ = 0;               ///< A running mean of the confirmed scans'.
+  bool was_confirmed_ = false;         ///< The last scan that was tried.
+  bool was_lost_ = false;              ///< Odometry has lost a scan since the last one that was tried on the map.
+  bool may_be_elsewhere_ = false;      ///< It has lost one since the map last confirmed a scan.
+  double relative_score_ = 1;          ///< Of the confirmed scans, on the map over in odometry; at most 1.
+  int wait_ = 0;                       ///< Scans until the next search.
+  int pause_ = 1;                      ///< Scans from there to the one after.
 };
 
 }  // namespace mcreg::detail

@@ -64,7 +64,7 @@ Estimate LocalMap::locate(LazyScan& view, const PosePrior& prior, double usual_s
   cells_->rescale(mapVoxel(view), distance_travelled_);
   const auto violations = [&](const Pose& pose) { return window_.violations(view, pose, prior.pose); };
   // The first fits on a new map may be wrong, and then so are the velocity and the usual score. Without a
-  // filter, alternatives mean that the prediction has just erred, and a fit beside it says little.
+  // filter, alternatives mean that the prediction is in doubt, and a fit beside it says little.
   const bool has_history = usual_score > 0 && (prior.pulls ? offers_ >= kFirstScans : prior.alternatives.empty());
   return estimate(view, MapTarget(*cells_, violations, usual_score, texture_), prior,
                   mapProposers(view, window_, {cells_->planar(), has_history, prior.belief < 1}));
