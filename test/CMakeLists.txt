@@ -55,6 +55,10 @@ endif()
 
 if(MCREG_BUILD_SLAM)
   mcreg_add_tests(slam FOLDERS slam LIBRARIES mcreg::slam)
+
+  mcreg_add_executable(mcreg_live_tests EXCLUDE_FROM_ALL slam/live_test.cpp) # Built by sanitize.sh.
+  target_include_directories(mcreg_live_tests PRIVATE .)
+  target_link_libraries(mcreg_live_tests PRIVATE mcreg::slam mcreg_simulator GTest::gmock_main)
 endif()
 
 if(MCREG_BUILD_IO AND MCREG_BUILD_SLAM AND NOT MCREG_SANITIZE)

@@ -39,7 +39,8 @@ TEST_F(Outputs, AHangUpEndsARunInGoodOrderAndAKillLeavesThePosesSoFar) {
   runUntil("KILL");
   EXPECT_FALSE(fs::exists(folder_ / "KILL/poses_tum.txt"));
   EXPECT_GE(posesIn("KILL/poses_kitti.txt.partial"), 3U);
-  EXPECT_THAT(read("KILL/scans.csv.partial"), testing::StartsWith("name,status,trusted,message\nscan0.pcd,ok,1,"));
+  EXPECT_THAT(read("KILL/scans.csv.partial"),
+              testing::StartsWith("name,status,trusted,message,time_ms\nscan0.pcd,ok,1,"));
 }
 
 TEST_F(Outputs, AClosedPipeEndsARunInGoodOrder) {
@@ -74,8 +75,9 @@ TEST_F(Outputs, TheMapsVoxelLeavesThePosesAloneAndOldFilesAreNamed) {
   EXPECT_GT(dense.at("map_points").get<int>(), 2 * sparse.at("map_points").get<int>());
   EXPECT_EQ(io::readCloud(folder_ / "out/map.pcd").size(), dense.at("map_points"));
   write("out/mine.txt", "not a result");
-  EXPECT_EQ(run("odometry drive --out out").errors,
-            "mcreg: out still has files from another run: graph.g2o, drivability.pgm, drivability.yaml\n");
+  EXPECT_EQ(
+      run("odometry drive --out out").errors,
+      "mcreg: out still has files from another run: graph.g2o, drivability.pgm, drivability.yaml, manifest.json\n");
 }
 
 TEST_F(Outputs, WhatOnlyABagHasIsRefusedForAFolder) {

@@ -5,7 +5,8 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 seconds=${1:-600}
 parsers=("${@:2}")
-[ ${#parsers[@]} -gt 0 ] || parsers=(pcd ply las kitti stl obj expe text g2o image message pose covariance trajectory camera calibration list)
+[ ${#parsers[@]} -gt 0 ] || parsers=(pcd ply las kitti stl obj expe text g2o image message pose covariance trajectory camera calibration list
+  imu manifest occupancy)
 cores=$(getconf _NPROCESSORS_ONLN)
 
 test/sanitize.sh fuzzer

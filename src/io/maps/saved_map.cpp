@@ -116,7 +116,12 @@ void saveMap(const fs::path& folder, const slam::SavedMap& map) {
   std::error_code error;
   fs::create_directories(folder / "keyframes", error);
   if (error) throw FileError(folder / "keyframes", "cannot make the folder: " + error.message());
-  writeFiles(files);
+  try {
+    writeFiles(files);
+  } catch (const FileError&) {
+    fs::remove(folder / "keyframes", error);  // Only if it is empty.
+    throw;
+  }
   syncFolder(folder / "keyframes");
   writeFiles({{folder / "manifest.json", detail::formatManifest(manifest)}});
   syncFolder(folder);
