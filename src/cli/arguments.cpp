@@ -181,8 +181,9 @@ std::optional<fs::path> Arguments::output(const std::string& flag) const {
   return path;
 }
 
-std::filesystem::path Arguments::folder(const std::string& flag, const Words& files) const {
+std::filesystem::path Arguments::folder(const std::string& flag, const Words& files, const std::string& inner) const {
   std::filesystem::path path = text(flag);
+  if (!inner.empty()) path /= inner;
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) throw io::FileError(path, "cannot make the folder: " + error.message());

@@ -64,8 +64,9 @@ class Arguments {
   /// The file that `flag` names, if it is given, after checking that it can be written and is no input or other output.
   std::optional<std::filesystem::path> output(const std::string& flag) const;
 
-  /// The folder that `flag` names, after making it and checking that `files` in it can be written and are no inputs.
-  std::filesystem::path folder(const std::string& flag, const Words& files) const;
+  /// The folder that `flag` names, or `inner` in it, after making it and checking that `files` in it can be written and
+  /// are no inputs.
+  std::filesystem::path folder(const std::string& flag, const Words& files, const std::string& inner = {}) const;
 
   /// A shell command that repeats this run.
   const std::string& commandLine() const { return command_line_; }

@@ -96,8 +96,8 @@ Flags CloudPair::flags() {
                {"prior-covariance", "FILE", "its 6x6 covariance or the diagonal, rotation (radians) first"}};
 }
 
-CloudPair::CloudPair(const Arguments& arguments)
-    : paths_{arguments.operand(0), arguments.operand(1)},
+CloudPair::CloudPair(const Arguments& arguments, std::size_t first)
+    : paths_{arguments.operand(first), arguments.operand(first + 1)},
       options_(registrationOptions(arguments)),
       guess_(poseFrom(arguments, "guess")),
       reference_(poseFrom(arguments, "reference")) {
@@ -110,8 +110,8 @@ CloudPair::CloudPair(const Arguments& arguments)
   }
   for (int k = 0; k < 2; ++k) {
     if (!files_[k].file.faces.empty()) {  // Two points to the voxel that the other cloud would get.
-      const double voxel =
-          options_.voxel > 0 ? options_.voxel : detail::voxelAcross(detail::measureExtent(views_[1 - k]), 40);
+      const Extent other = detail::measureExtent(views_[arguments.has("scale") ? k : 1 - k]);
+      const double voxel = options_.voxel > 0 ? options_.voxel : detail::voxelAcross(other, 40);
       surfaces_[k] = io::sampleSurface(files_[k].file, voxel / 2, options_.channels.names);
       views_[k] = surfaces_[k].view(options_.channels.names);
     }
@@ -138,6 +138,17 @@ bool CloudPair::suits(Method method) const {
 
 Result CloudPair::align(Method method) const {
   Result result = mcreg::align(source(), target(), optionsFor(method), guess_);
+  refuseUseless(result, method);
+  return result;
+}
+
+ScaledResult CloudPair::alignWithScale() const {
+  ScaledResult result = mcreg::alignWithScale(source(), target(), options_, guess_);
+  refuseUseless(result, options_.method);
+  return result;
+}
+
+void CloudPair::refuseUseless(const Result& result, Method method) const {
   if (result.status == Status::NoChannels) {
     throw io::FileError(paths_[target().channels.empty() && !source().channels.empty() ? 1 : 0],
                         "it shares no colour or intensity with the other cloud, and " + nameOf(method) +
@@ -145,7 +156,6 @@ Result CloudPair::align(Method method) const {
   }
   if (result.status == Status::TooFewPoints)
     throw io::FileError(paths_[io::detail::startsWith(result.message, "the source") ? 0 : 1], result.message);
-  return result;
 }
 
 std::vector<Eigen::Matrix4d> CloudPair::posesVisited(Method method) const {
@@ -184,21 +194,42 @@ Words CloudPair::notes(const Result& result, Method method) const {
   return notes;
 }
 
-io::Output CloudPair::intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform) {
+CloudView CloudPair::wholeSource() {
+  if (files_[0].stored_las && !decoded_) decoded_ = io::readCloud(paths_[0]);
+  return (decoded_ ? *decoded_ : files_[0].file).view();
+}
+
+Deviations CloudPair::deviations(const Eigen::Matrix4d& transform) {
+  const io::CloudFile& mesh = files_[1].file;
+  return mesh.faces.empty() ? measureDeviations(wholeSource(), target(), transform, options_.threads)
+                            : measureDeviations(wholeSource(), mesh.view(), mesh.faces, transform, options_.threads);
+}
+
+io::Output CloudPair::intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform,
+                                  const std::vector<float>& distances, Words& notes) {
   const bool stored_las = files_[0].stored_las;
   io::CloudFile source = stored_las ? io::CloudFile() : std::move(files_[0].file);
+  decoded_.reset();
   for (int k = 0; k < 2; ++k) {
     views_[k] = {};
     files_[k] = {};
     surfaces_[k] = {};
   }
-  if (stored_las && io::detail::lowerCase(path.extension().string()) == ".las") {
+  if (io::detail::lowerCase(path.extension().string()) == ".las") {
     const auto moved = [&] {
-      return io::detail::movedLas(io::detail::readBytes(paths_[0]), Eigen::Isometry3d(transform));
+      std::string bytes = stored_las
+                              ? io::detail::movedLas(io::detail::readBytes(paths_[0]), Eigen::Isometry3d(transform))
+                              : io::detail::formatLas(aligned(std::move(source), transform));
+      return distances.empty() ? bytes : io::detail::withLasFloat(bytes, "distance", distances);
     };
     return {path, io::detail::naming(path, moved)};
   }
-  return io::encodeCloud(path, aligned(stored_las ? io::readCloud(paths_[0]) : std::move(source), transform));
+  source = aligned(stored_las ? io::readCloud(paths_[0]) : std::move(source), transform);
+  if (!distances.empty()) source = io::detail::withFloatField(source, "distance", distances);
+  io::Output output = io::encodeCloud(path, source);
+  for (const std::string& note : io::detail::notesOnOutput(output, source, true))
+    notes.push_back(path.string() + ": " + note);
+  return output;
 }
 
 }  // namespace mcreg::cli

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <mcreg/core/result.h>
+#include <mcreg/methods/deviations.h>
+#include <mcreg/methods/scale.h>
 
 #include "cli/settings.h"
 #include "io/clouds/compact_cloud.h"
@@ -11,7 +12,8 @@ namespace mcreg::cli {
 class CloudPair {
  public:
   static Flags flags();
-  explicit CloudPair(const Arguments& arguments);
+  /// Of two operands in a row, from `first` on.
+  explicit CloudPair(const Arguments& arguments, std::size_t first = 0);
   CloudPair(const CloudPair&) = delete;
   CloudPair& operator=(const CloudPair&) = delete;
 
@@ -27,6 +29,7 @@ class CloudPair {
 
   /// Throws if the files are of no use to the method.
   Result align(Method method) const;
+  ScaledResult alignWithScale() const;
   /// The pose at each iteration of the first attempt. Watching slows it, so this is a run of its own.
   std::vector<Eigen::Matrix4d> posesVisited(Method method) const;
   /// Whether the clouds share the channels that the method needs.
@@ -35,11 +38,19 @@ class CloudPair {
   /// What the user should know about how the files were read and used.
   Words notes(const Result& result, Method method) const;
 
-  /// The aligned source as a file. To make room for it, both clouds are given up.
-  io::Output intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform);
+  /// Every point of the source's file, as an output has them; of a mesh, its vertices.
+  CloudView wholeSource();
+  /// For each of those.
+  Deviations deviations(const Eigen::Matrix4d& transform);
+
+  /// The aligned source as a file, with `distances` if there are any. It adds to `notes` what that file lacks. To make
+  /// room for it, both clouds are given up.
+  io::Output intoAligned(const std::filesystem::path& path, const Eigen::Matrix4d& transform,
+                         const std::vector<float>& distances, Words& notes);
 
  private:
   Words sharedChannels() const;
+  void refuseUseless(const Result& result, Method method) const;
   Options optionsFor(Method method) const;
 
   Words paths_;
@@ -48,6 +59,7 @@ class CloudPair {
   io::detail::CompactCloud files_[2];
   io::CloudFile surfaces_[2];  ///< Of meshes only.
   CloudView views_[2];
+  std::optional<io::CloudFile> decoded_;  ///< A source in LAS, if all of it has been needed.
 };
 
 /// The source in the target's frame, for writing. PCL's viewer applies the viewpoint to the points, so it stays as it

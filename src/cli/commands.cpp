@@ -30,6 +30,7 @@ constexpr Command kCommands[] = {
     {"align", "find the motion between two clouds, and say whether to trust it", runAlign},
     {"compare", "run every method that applies to two clouds", runCompare},
     {"merge", "bring many scans of one site or object together, from any poses", runMerge},
+    {"calibrate", "find the pose between two sensors from the scenes that both saw", runCalibrate},
     {"ground", "label a LiDAR scan as ground, obstacles and overhangs", runGround},
     {"info", "show a cloud's fields, extent and what would be used", runInfo},
 #ifdef MCREG_HAS_SLAM
@@ -46,7 +47,7 @@ constexpr Command kCommands[] = {
 void printHelp(std::ostream& out) {
   out << "mcreg aligns point clouds by shape, colour, intensity and the ground.\n\nUsage: mcreg COMMAND ...\n\n";
   for (const Command& command : kCommands)
-    out << "  " << std::left << std::setw(10) << command.name << command.purpose << '\n';
+    out << "  " << std::left << std::setw(11) << command.name << command.purpose << '\n';
   out << "\nExamples:\n  mcreg align source.pcd target.pcd\n  mcreg align --help\n  mcreg --version\n\n"
          "Exit status: 0 done and trusted, 1 a result that is not trusted, 2 bad usage or input.\n";
 }

@@ -13,6 +13,7 @@ ExitCode run(const Words& words);
 ExitCode runAlign(const Words& words);
 ExitCode runCompare(const Words& words);
 ExitCode runMerge(const Words& words);
+ExitCode runCalibrate(const Words& words);
 ExitCode runGround(const Words& words);
 ExitCode runInfo(const Words& words);
 ExitCode runOdometry(const Words& words);

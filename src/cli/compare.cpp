@@ -28,8 +28,8 @@ double separation(const Eigen::Matrix4d& a, const Eigen::Matrix4d& b, const Resu
 TextRows tabulate(const Runs& runs, const Eigen::Matrix4d& yardstick, const std::string& yardstick_name) {
   TextRows rows = {{"Method", "Status", "Motion", "From " + yardstick_name, "Overlap", "RMSE", "Iterations", "ms"}};
   for (const auto& [method, result] : runs) {
-    rows.push_back({nameOf(method), toString(result.status), describeMotion(result.transform),
-                    result.transform == yardstick ? "-" : describeError(result.transform, yardstick),
+    rows.push_back({nameOf(method), toString(result.status), describeMotion(result),
+                    result.transform == yardstick ? "-" : describeError(result, yardstick),
                     fixed(100 * result.overlap, 0) + "%", significant(result.rmse, 3),
                     std::to_string(result.iterations), fixed(result.time_ms, 1)});
   }
@@ -60,7 +60,7 @@ ExitCode runCompare(const Words& words) {
   const TextRows table = tabulate(runs, pair.reference().value_or(best.transform),
                                   pair.reference() ? "the reference" : nameOf(best_method));
   if (report_path) {
-    Report report = pairReport(arguments, pair, best, best_method);
+    Report report = pairReport(sceneOf(arguments, pair, best, best_method), best);
     report.addTable("Every method", table, true);
     const std::string goal = pair.reference() ? "the reference" : "the method's own answer";
     report.addChart(

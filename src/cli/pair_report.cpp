@@ -47,11 +47,16 @@ Points drawWeak(const Result& result) {
 
 }  // namespace
 
-Report pairReport(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method) {
+PairScene sceneOf(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method) {
   const std::string name = nameOf(method) + detail::byPreset<std::string>(pair.options().preset, "", ", as published");
-  return pairReport({pair.paths()[0] + " onto " + pair.paths()[1], arguments.commandLine(), name, pair.source(),
-                     pair.target(), pair.start(), pair.reference(), pair.notes(result, method)},
-                    result);
+  return {pair.paths()[0] + " onto " + pair.paths()[1],
+          arguments.commandLine(),
+          name,
+          pair.source(),
+          pair.target(),
+          pair.start(),
+          pair.reference(),
+          pair.notes(result, method)};
 }
 
 Report pairReport(const PairScene& scene, const Result& result) {
@@ -67,10 +72,12 @@ Report pairReport(const PairScene& scene, const Result& result) {
   const ChannelCloud source = thinned(scene.source), target = thinned(scene.target);
   const Points aligned = positionsOf(source, result.transform);
   report.frame(target, !looksAlongZ(target));
+  if (scene.deviations != nullptr)
+    drawDeviations(scene.measured, result.transform, *scene.deviations, scene.tolerance, report);
   std::vector<Coloring> colorings = channelColorings(source);
   colorings.insert(colorings.begin(), {"cloud", {kOrange}, "source orange, target blue"});
   if (result.voxel > 0) colorings.push_back(byResidual(aligned, target, 3 * result.voxel));
-  report.addCloud(aligned, colorings, scene.start * detail::Pose(result.transform).inverse().matrix());
+  report.addCloud(aligned, colorings, scene.start * Eigen::Affine3d(result.transform).inverse().matrix());
   colorings = channelColorings(target);
   colorings.insert(colorings.begin(), {"cloud", {kBlue}, ""});
   report.addCloud(positionsOf(target), colorings);

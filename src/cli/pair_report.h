@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/cloud_pair.h"
-#include "cli/report.h"
+#include "cli/deviation_report.h"
 
 namespace mcreg::cli {
 
@@ -12,10 +12,13 @@ struct PairScene {
   Eigen::Matrix4d start;
   std::optional<Eigen::Matrix4d> reference;
   Words notes;
+  const Deviations* deviations = nullptr;
+  CloudView measured{};  ///< The points that those belong to.
+  double tolerance = 0;
 };
 
 /// The verdict, and both clouds before and after `result`, with its weak directions.
 Report pairReport(const PairScene& scene, const Result& result);
-Report pairReport(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method);
+PairScene sceneOf(const Arguments& arguments, const CloudPair& pair, const Result& result, Method method);
 
 }  // namespace mcreg::cli

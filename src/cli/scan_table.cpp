@@ -27,4 +27,12 @@ std::string formatScanTable(const std::vector<ScanRow>& rows) {
   return text;
 }
 
+std::string formatCsv(const std::vector<std::vector<std::string>>& rows) {
+  std::string text;
+  for (const std::vector<std::string>& row : rows) {
+    for (const std::string& cell : row) text += csvField(cell) + (&cell == &row.back() ? '\n' : ',');
+  }
+  return text;
+}
+
 }  // namespace mcreg::cli

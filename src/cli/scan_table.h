@@ -20,4 +20,7 @@ std::string formatScanRow(const ScanRow& row);
 /// With the header.
 std::string formatScanTable(const std::vector<ScanRow>& rows);
 
+/// Any rows, in the same way.
+std::string formatCsv(const std::vector<std::vector<std::string>>& rows);
+
 }  // namespace mcreg::cli

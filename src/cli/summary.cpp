@@ -1,9 +1,11 @@
 #include "cli/summary.h"
 
+#include <iomanip>
 #include <iostream>
 
 #include "cli/cloud_pair.h"
 #include "cli/terminal.h"
+#include "core/similarity.h"
 
 namespace mcreg::cli {
 namespace {
@@ -35,33 +37,46 @@ std::string verdictOf(const Result& result) {
   return result.trusted ? "Trusted" : std::string("Not trusted (") + toString(result.status) + ")";
 }
 
-std::string describeMotion(const Eigen::Matrix4d& motion) {
-  return describe(motion.topRightCorner<3, 1>().norm(), detail::rotationVector(motion.topLeftCorner<3, 3>()).norm());
+std::string describeMotion(const Result& result) { return describeError(result, Eigen::Matrix4d::Identity()); }
+
+/// The translations alone would not do: in map coordinates, half a degree moves the origin by 40 km.
+std::string describeError(const Result& result, const Eigen::Matrix4d& reference) {
+  const auto found = detail::Similarity::of(result.transform);
+  const auto other = detail::Similarity::of(reference);
+  return describe((other * found.origin(result.center) - result.center).norm(),
+                  detail::rotationVector(found.pose.linear() * other.pose.linear().transpose()).norm());
 }
 
-std::string describeError(const Eigen::Matrix4d& pose, const Eigen::Matrix4d& reference) {
-  return describeMotion(detail::Pose(reference).inverse().matrix() * pose);
+void printTransform(const Result& result) {
+  // Far from the origin, a rotation's last digits move points by millimetres.
+  const double scale = detail::Similarity::of(result.transform).scale;
+  const int decimals = result.center.norm() > 1e4 * scale ? 13 : scale < 0.1 ? 10 : 6;
+  std::size_t width = 0;
+  for (int i = 0; i < 16; ++i) width = std::max(width, fixed(result.transform(i), decimals).size());
+  for (int i = 0; i < 16; ++i) {
+    std::cout << std::setw(static_cast<int>(width) + 2) << fixed(result.transform(i / 4, i % 4), decimals)
+              << (i % 4 == 3 ? "\n" : "");
+  }
 }
 
 TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& reference) {
-  TextRows facts = {{"Motion", describeMotion(result.transform)}};
-  if (reference) facts.push_back({"Error", describeError(result.transform, *reference) + " from the reference"});
+  const auto found = detail::Similarity::of(result.transform);
+  TextRows facts = {{"Motion", describeMotion(result)}};
+  if (found.scale != 1) facts.push_back({"Scale", significant(found.scale, 6)});
+  if (reference) facts.push_back({"Error", describeError(result, *reference) + " from the reference"});
   if (result.starts == 0) return facts;
-  const Vector6d variance = result.covariance.diagonal();
+  const Matrix6d to_center = detail::pivotShift(result.center - found.pose.translation());
+  const Vector6d variance = (to_center * result.covariance * to_center.transpose()).diagonal().cwiseMax(0);
   facts.push_back({"Uncertainty",
                    describe(std::sqrt(variance.tail<3>().sum()), std::sqrt(variance.head<3>().sum())) + " (1 sigma)"});
   facts.push_back(
-      {"Fit", "overlap " + percent(result.overlap) + ", rmse " + significant(result.rmse, 3) + ", surfaces agree " +
-                  percent(result.surface_agreement) +
+      {"Fit", "overlap " + percent(result.overlap) + ", rmse " + significant(result.rmse, 3) +
+                  " between voxels, surfaces agree " + percent(result.surface_agreement) +
                   (result.channels.empty() ? "" : ", channels correlate " + fixed(result.channel_agreement, 2))});
   facts.push_back({"Channels", describeChannels(result.channels)});
   for (const Vector6d& direction : result.weak_directions) facts.push_back({"Weak", describeWeak(direction)});
-  for (const Eigen::Matrix4d& rival : result.rivals) {
-    const Eigen::Matrix4d change = rival * detail::Pose(result.transform).inverse().matrix();
-    const double shift = (detail::Pose(change) * result.center - result.center).norm();
-    facts.push_back({"Rival", describe(shift, detail::rotationVector(change.topLeftCorner<3, 3>()).norm()) + " away"});
-  }
-  facts.push_back({"Lengths", "in the files' unit"});
+  for (const Eigen::Matrix4d& rival : result.rivals) facts.push_back({"Rival", describeError(result, rival) + " away"});
+  facts.push_back({"Lengths", found.scale == 1 ? "in the files' unit" : "in the target's unit"});
   facts.push_back({"Work", "voxel " + significant(result.voxel, 3) + ", " + std::to_string(result.iterations) +
                                " iterations, " +
                                (result.starts > 1 ? std::to_string(result.starts) + " starts, " : "") +

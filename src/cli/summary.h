@@ -14,9 +14,12 @@ using TextRows = std::vector<Words>;
 
 std::string verdictOf(const Result& result);
 
-/// Such as "0.12 and 3.4 degrees".
-std::string describeMotion(const Eigen::Matrix4d& motion);
-std::string describeError(const Eigen::Matrix4d& pose, const Eigen::Matrix4d& reference);
+/// Such as "0.12 and 3.4 degrees": how far the middle of the overlap has moved, and turned.
+std::string describeMotion(const Result& result);
+/// The same from where `reference` puts it.
+std::string describeError(const Result& result, const Eigen::Matrix4d& reference);
+/// With as many decimals as its points need.
+void printTransform(const Result& result);
 
 /// Rows of a name and a value.
 TextRows factsOf(const Result& result, const std::optional<Eigen::Matrix4d>& reference);

@@ -4,6 +4,7 @@
 
 #include "engine/callbacks.h"
 #include "engine/pairs.h"
+#include "engine/scale/scale_checks.h"
 #include "engine/screening.h"
 #include "engine/verdict/advice.h"
 
@@ -69,11 +70,21 @@ Result Aligner::run(const CloudView& source, const CloudView& target, const Opti
   if (options.reach == Reach::Automatic && !guess && !options.prior) resolved.reach = Reach::Anywhere;
   Result result;
   withThreads(options.threads, [&] {
+    // With a voxel of the user's own, or a kept target, the work is bounded already.
+    const auto cause = options.voxel > 0 || target_ ? std::nullopt : sizesRuleOut({source, target});
+    if (cause) {
+      result = refusal(Status::LowOverlap, *cause, start);
+      return;
+    }
     prepare(source, target, options, callbacks);
     result = alignScans(*source_, *target_, resolved, rigidPose(start),
                         hooksFor(callbacks, *source_, *target_, target, options));
+    result.message = withAdvice(std::move(result.message), result.status, Job::Pair);
+    if (!result.trusted && result.starts > 0 && resolved.reach == Reach::Anywhere)
+      result.message += adviceOnSizes(source_->extent, target_->extent);
+    checkScale(*source_, *target_, result);
+    if (resolved.reach == Reach::Anywhere) checkAtEqualSizes(source, target, options, result);
   });
-  result.message = withAdvice(std::move(result.message), result.status, Job::Pair);
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;
 }

@@ -34,8 +34,9 @@ struct CloudFile {
   std::vector<std::array<std::uint32_t, 3>> faces{};
   /// Where the sensor was, if not at `viewpoint`. It is written as a comment, which other programs pass over.
   std::optional<Eigen::Vector3d> sensor{};
-  /// @cond Not part of the public interface: what writing LAS needs.
+  /// @cond Not part of the public interface: what writing needs.
   std::shared_ptr<const detail::LasOriginal> las{};
+  std::vector<std::string> unread{};  ///< Parts of the file that this does not hold, and an output therefore lacks.
   /// @endcond
 
   /// The number of points, invalid ones included.
@@ -63,7 +64,8 @@ CloudFile sampleSurface(CloudFile mesh, double spacing = 0, const std::vector<st
 /// A cloud ready for writing: colour is packed as "rgb", and positions are doubles if floats would lose millimetres.
 CloudFile toCloudFile(const CloudView& cloud);
 
-/// Moves the points, their normals and the viewpoint. Invalid points stay invalid, and every other field is kept.
+/// Moves the points, their normals, Gaussian splats and the viewpoint; `transform` may include a factor. Invalid points
+/// stay invalid, and every other field is kept.
 CloudFile transformed(CloudFile cloud, const Eigen::Matrix4d& transform);
 
 /// Binary PCD or PLY, as `path` ends, or LAS for a cloud that was read from LAS. Throws FileError for any other ending.

@@ -53,6 +53,25 @@ bool Forest::agrees(const Link& link) const {
   return displacement(gap, radius_) < error_ * std::sqrt(variance);
 }
 
+std::vector<MergeResult::Cycle> Forest::cycles() const {
+  std::vector<MergeResult::Cycle> found;
+  for (std::size_t k = 0; k < links_->size(); ++k) {
+    const Link& link = (*links_)[k];
+    if (std::count(branches_.begin(), branches_.end(), k) > 0) continue;
+    // Up from both ends, until they meet.
+    std::vector<std::size_t> up = {link.source};
+    std::vector<std::size_t> down = {link.target};
+    while (up.back() != down.back()) {
+      std::vector<std::size_t>& deeper = nodes_[up.back()].depth < nodes_[down.back()].depth ? down : up;
+      deeper.push_back(nodes_[deeper.back()].parent);
+    }
+    up.insert(up.end(), down.rbegin() + 1, down.rend());
+    const Vector6d gap = stepBetween(poses_[link.target] * link.pose, poses_[link.source]);
+    found.push_back({up, gap.tail<3>().norm(), gap.head<3>().norm()});
+  }
+  return found;
+}
+
 Forest strongestForest(std::size_t scans, const std::vector<Link>& links, double radius, double error) {
   std::vector<std::size_t> order(links.size());
   std::iota(order.begin(), order.end(), std::size_t{0});

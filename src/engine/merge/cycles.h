@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mcreg/methods/merge.h>
+
 #include "engine/merge/link.h"
 
 namespace mcreg::detail {
@@ -21,6 +23,9 @@ class Forest {
 
   /// Whether the cycle through the link closes, within the errors that gather along it.
   bool agrees(const Link& link) const;
+
+  /// The cycle through each link that is no branch.
+  std::vector<MergeResult::Cycle> cycles() const;
 
  private:
   struct Node {

@@ -65,7 +65,20 @@ class Assembly {
       placed.message = withAdvice(std::move(placed.message), placed.status, Job::Merge);
     }
     for (const Link& link : links_)
-      result.edges.push_back({link.source, link.target, link.result.transform, link.result.covariance});
+      result.edges.push_back({link.source, link.target, link.result.transform, link.result.covariance,
+                              link.result.overlap, residualOf(link)});
+    const Forest forest = strongestForest(set_.size(), links_, set_.radius(), error());
+    result.cycles = forest.cycles();
+    Groups rings(set_.size());
+    for (const MergeResult::Cycle& cycle : result.cycles) {
+      for (const std::size_t scan : cycle.scans) rings.join(scan, cycle.scans[0]);
+    }
+    const std::size_t core = result.cycles.empty() ? root_ : rings.largest();
+    for (std::size_t scan = 0; scan < set_.size(); ++scan) {
+      MergeResult::Placement& placed = result.scans[scan];
+      placed.hangs_on_one_link = placed.trusted && rings.of(scan) != core;
+      if (placed.hangs_on_one_link) placed.message += ", but hangs on a single link";
+    }
     result.registrations = set_.registrations();
     result.contradicted = dropped_.size();
     return result;
@@ -73,6 +86,13 @@ class Assembly {
 
  private:
   double error() const { return kLinkError * std::max(set_.voxel(), set_.radius() / 40); }
+
+  double residualOf(const Link& link) const {
+    const Pose found(link.result.transform);
+    const Pose placed = set_.pair(link.source, link.target).toUser(poses_[link.target].inverse() * poses_[link.source]);
+    const Eigen::Translation3d middle(found.inverse() * link.result.center);
+    return displacement(stepBetween(found * middle, placed * middle), link.result.radius);
+  }
 
   void adjust(int most_steps, const LinkCost& cost) {
     std::vector<Freedom> freedoms(set_.size(), Freedom({{}, {}}, Eigen::Vector3d::Zero()));
@@ -108,41 +128,54 @@ class Assembly {
   std::vector<Pose> poses_;  ///< Into the root's own coordinates.
 };
 
-ChannelCloud mapOf(const std::vector<CloudView>& clouds, const ScanSet& set, const MergeResult& merged) {
+ChannelCloud mapOf(const ScanSource& clouds, const ScanSet& set, const MergeResult& merged) {
   const double edge = kMapVoxel * set.voxel();
   std::optional<MapGrid> map;
-  for (std::size_t k = 0; k < clouds.size(); ++k) {
+  for (std::size_t k = 0; k < clouds.count; ++k) {
     if (!merged.scans[k].trusted) continue;
     if (!map) map.emplace(edge, set.commonChannels(), set[k].extent.center);
-    map->add(clouds[k], Pose(merged.scans[k].pose));
+    map->add(clouds.read(k).cloud, Pose(merged.scans[k].pose));
   }
   return map ? map->cloud() : ChannelCloud();
+}
+
+MergeResult mergeFrom(const ScanSource& given, const Options& options, const MergeProgress& progress) {
+  validate(options);
+  require(!options.prior && !options.source_attitude && !options.target_attitude,
+          "a prior or an attitude belongs to one pair, and cannot serve a merge");
+  const auto read_screened = [&](std::size_t k) -> MergeResult::Input {
+    const MergeResult::Input scan = given.read(k);
+    const auto both =
+        std::make_shared<std::pair<MaskedCloud, MergeResult::Input>>(screened(scan.cloud, options.min_range), scan);
+    return {both->first.view(), both};
+  };
+  const ScanSource clouds{given.count, read_screened, given.is_in_memory};
+  MergeResult result;
+  if (clouds.count == 0) return result;
+  withThreads(options.threads, [&] {
+    ScanSet set(clouds, options, progress);
+    Assembly assembly(set, linkByAppearance(set));
+    assembly.optimize();
+    assembly.closeLoops();
+    assembly.optimize();
+    assembly.refine();
+    result = assembly.result();
+    result.map = mapOf(clouds, set, result);
+  });
+  return result;
 }
 
 }  // namespace
 }  // namespace detail
 
 MergeResult merge(const std::vector<CloudView>& scans, const Options& options, const MergeProgress& progress) {
-  detail::validate(options);
-  detail::require(!options.prior && !options.source_attitude && !options.target_attitude,
-                  "a prior or an attitude belongs to one pair, and cannot serve a merge");
-  MergeResult result;
-  if (scans.empty()) return result;
-  detail::withThreads(options.threads, [&] {
-    std::vector<detail::MaskedCloud> masked;
-    std::vector<CloudView> clouds(scans.size());
-    for (std::size_t k = 0; k < scans.size(); ++k)
-      clouds[k] = masked.emplace_back(detail::screened(scans[k], options.min_range)).view();
-    detail::ScanSet set(clouds, options, progress);
-    detail::Assembly assembly(set, detail::linkByAppearance(set));
-    assembly.optimize();
-    assembly.closeLoops();
-    assembly.optimize();
-    assembly.refine();
-    result = assembly.result();
-    result.map = detail::mapOf(clouds, set, result);
-  });
-  return result;
+  const auto lend = [&](std::size_t k) { return MergeResult::Input{scans[k], nullptr}; };
+  return detail::mergeFrom({scans.size(), lend, true}, options, progress);
+}
+
+MergeResult mergeOneByOne(std::size_t count, const std::function<MergeResult::Input(std::size_t)>& read,
+                          const Options& options, const MergeProgress& progress) {
+  return detail::mergeFrom({count, read, false}, options, progress);
 }
 
 }  // namespace mcreg

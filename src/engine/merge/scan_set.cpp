@@ -1,13 +1,24 @@
 #include "engine/merge/scan_set.h"
 
 #include "engine/pairs.h"
+#include "engine/scale/scale_checks.h"
 
 namespace mcreg::detail {
 
-ScanSet::ScanSet(const std::vector<CloudView>& clouds, const Options& options, const MergeProgress& progress)
-    : options_(options), progress_(progress), scans_(clouds.size()), misses_(clouds.size()) {
-  std::vector<Extent> extents(clouds.size());
-  parallelFor(clouds.size(), [&](std::size_t k) { extents[k] = measureExtent(clouds[k]); });
+void ScanSource::forEach(const std::function<void(std::size_t, const CloudView&)>& use) const {
+  const auto use_one = [&](std::size_t k) { use(k, read(k).cloud); };
+  if (is_in_memory) return parallelFor(count, use_one);
+  for (std::size_t k = 0; k < count; ++k) use_one(k);
+}
+
+ScanSet::ScanSet(const ScanSource& source, const Options& options, const MergeProgress& progress)
+    : options_(options), progress_(progress), scans_(source.count), misses_(source.count) {
+  std::vector<Extent> extents(source.count);
+  std::vector<CloudView> clouds(source.count);  // With the names of their channels, and no points.
+  source.forEach([&](std::size_t k, const CloudView& cloud) {
+    extents[k] = measureExtent(cloud);
+    clouds[k] = withExactChannels({}, channelNames(cloud));
+  });
   std::vector<double> voxels, radii;
   std::optional<CloudView> common;
   for (std::size_t k = 0; k < clouds.size(); ++k) {
@@ -20,8 +31,8 @@ ScanSet::ScanSet(const std::vector<CloudView>& clouds, const Options& options, c
   const std::vector<std::string> names = common ? chooseChannels(*common, *common, options) : common_channels_;
   voxel_ = options.voxel > 0 ? options.voxel : median(voxels);
   radius_ = std::max(median(radii), voxel_);
-  parallelFor(clouds.size(), [&](std::size_t k) {
-    scans_[k] = prepareScan(withChannels(clouds[k], names), extents[k], voxel_, options);
+  source.forEach([&](std::size_t k, const CloudView& cloud) {
+    scans_[k] = prepareScan(withChannels(cloud, names), extents[k], voxel_, options);
   });
 }
 
@@ -36,6 +47,7 @@ Link ScanSet::align(const Request& request) const {
   if (request.guess) options.search_budget = 0;
   Result result =
       alignScans(scans.source, scans.target, options, request.guess ? scans.toUser(*request.guess) : Pose::Identity());
+  checkScale(scans.source, scans.target, result);
   // A merge tries many pairs, so some pass by luck. One that shares little must also pass the other way round, with a
   // search for better poses near it.
   if (result.trusted && result.overlap < kLargeShare) {

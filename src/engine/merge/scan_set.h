@@ -7,6 +7,15 @@
 
 namespace mcreg::detail {
 
+/// The clouds of a merge, of which only those in use need be in the memory.
+struct ScanSource {
+  std::size_t count;
+  std::function<MergeResult::Input(std::size_t)> read;
+  bool is_in_memory;  ///< Then several threads may read at once.
+
+  void forEach(const std::function<void(std::size_t, const CloudView&)>& use) const;
+};
+
 /// Clouds prepared alike, so that any two can be aligned, and the record of those that have been.
 class ScanSet {
  public:
@@ -16,7 +25,7 @@ class ScanSet {
     std::optional<Pose> guess;
   };
 
-  ScanSet(const std::vector<CloudView>& clouds, const Options& options, const MergeProgress& progress);
+  ScanSet(const ScanSource& clouds, const Options& options, const MergeProgress& progress);
 
   std::size_t size() const { return scans_.size(); }
   const std::vector<Scan>& scans() const { return scans_; }

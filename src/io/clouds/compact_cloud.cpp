@@ -21,10 +21,13 @@ CompactCloud readCompact(const std::filesystem::path& path, const std::vector<st
     };
     if (las.file.size() > 0 && las.file.size() <= kMostPoints && std::all_of(extra.begin(), extra.end(), isStored)) {
       naming(path, [&] { requireEnoughPoints(las.view({})); });
+      refuseDegrees(path, las.view({}));
       return las;
     }
   }
-  return {readColumns(path, coordinates)};
+  CompactCloud whole{readColumns(path, coordinates)};
+  if (whole.file.las) refuseDegrees(path, whole.view({}));
+  return whole;
 }
 
 }  // namespace mcreg::io::detail

@@ -17,7 +17,7 @@ struct CompactCloud {
 
 CompactCloud compactLas(Bytes file);
 
-/// As readColumns(), with those of the `extra` fields that the file has.
+/// As readColumns(), with those of the `extra` fields that the file has. Refuses LAS in degrees.
 CompactCloud readCompact(const std::filesystem::path& path, const std::vector<std::string>& coordinates,
                          const std::vector<std::string>& extra);
 

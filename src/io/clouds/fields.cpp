@@ -2,7 +2,7 @@
 #include <mcreg/channels/color.h>
 #include <mcreg/core/statistics.h>
 
-#include "io/clouds/formats.h"
+#include "io/clouds/splats.h"
 
 namespace mcreg::io {
 namespace detail {
@@ -106,7 +106,7 @@ std::vector<Channel> colorOf(const Records& records) {
       color.push_back({names[k], columnOf(records, *field)});
     }
   }
-  if (color.size() < 3) return {};
+  if (color.size() < 3) return splatColor(records);
   const double range = colorRange(color, records.size);
   for (Channel& channel : color) channel.column.scale = 1 / range;
   return color;

@@ -70,6 +70,15 @@ std::string formatPly(const CloudFile& cloud);
 std::string formatLas(const CloudFile& cloud);
 /// A LAS file with its points moved, without decoding the rest of it.
 std::string movedLas(std::string bytes, const Eigen::Isometry3d& motion);
+/// A LAS file with a float for each point in its extra bytes.
+std::string withLasFloat(const std::string& bytes, const std::string& name, const std::vector<float>& values);
+/// As encodeCloud(), and also KITTI .bin, STL, OBJ and text, for a cloud that was read from a file of that ending.
+Output encodeAsRead(const std::filesystem::path& path, const CloudFile& cloud);
+
+/// What the user should know about the output that was made of a cloud: what is lost, and what was not turned with it.
+std::vector<std::string> notesOnOutput(const Output& output, const CloudFile& cloud, bool is_turned);
+/// Throws FileError if the points are longitudes, latitudes and heights, which no rigid motion can move.
+void refuseDegrees(const std::filesystem::path& path, const CloudView& cloud);
 
 /// "mcreg sensor X Y Z" with a line's end, to follow a header's mark of a comment.
 std::string sensorComment(const Eigen::Vector3d& sensor);
@@ -107,6 +116,8 @@ CloudFile withoutFields(const CloudFile& cloud);
 void packColor(const std::vector<Channel>& color, const Field& field, CloudFile& cloud);
 /// The same cloud with each field in the given type.
 CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types);
+/// With a value for each point in a last field, which replaces one of that name.
+CloudFile withFloatField(const CloudFile& cloud, const std::string& name, const std::vector<float>& values);
 /// Makes room for a point on each line that is left, so that the records are not copied as they grow.
 void reserveRows(const RowReader& row, CloudFile& cloud);
 /// Appends a point from the current row, which holds every value of every field.

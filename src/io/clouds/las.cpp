@@ -75,15 +75,15 @@ std::string formatName(const LasHeader& header) {
 }  // namespace
 
 LasHeader::LasHeader(std::string_view file) {
-  constexpr std::size_t kShortestHeader = 227, kHeaderWithLongCount = 255;
-  if (file.size() < kShortestHeader) throw FormatError("the LAS header is truncated");
+  constexpr std::size_t kHeaderWithLongCount = 255;
+  if (file.size() < kShortestLasHeader) throw FormatError("the LAS header is truncated");
   format = load<std::uint8_t>(&file[104]);
   record_size = load<std::uint16_t>(&file[105]);
   if (format >= std::size(kLayouts)) throw FormatError("LAS has no point format " + std::to_string(format));
   if (record_size < kLayouts[format].size)
     throw FormatError("the LAS records are too short for point format " + std::to_string(format));
   start = load<std::uint32_t>(&file[96]);
-  if (start < kShortestHeader || start > file.size())
+  if (start < kShortestLasHeader || start > file.size())
     throw FormatError("the LAS points start outside the file: it is truncated");
   minor_version = load<std::uint8_t>(&file[25]);
   points = load<std::uint32_t>(&file[107]);
@@ -112,6 +112,10 @@ CloudFile parseLas(std::string_view bytes, Bytes* owner) {
   for (const Field& field : attributesOf(header.format)) {
     addField(cloud, field.name, field.type);
     sources.push_back({records + field.offset, header.record_size, field.type});
+  }
+  for (const auto& [name, column] : lasExtraFields(bytes, cloud.unread)) {
+    addField(cloud, name, column.scale == 1 && column.offset == 0 ? column.type : ScalarType::Float64);
+    sources.push_back(column);
   }
   for (const char* name : kFlagFields) addField(cloud, name, ScalarType::UInt8);
   cloud.data.resize(header.points * cloud.record_size);

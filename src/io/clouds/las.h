@@ -4,6 +4,8 @@
 
 namespace mcreg::io::detail {
 
+inline constexpr std::size_t kShortestLasHeader = 227;
+
 /// What a LAS header says about the points.
 struct LasHeader {
   /// Throws FormatError unless the file holds what its header promises.
@@ -13,5 +15,9 @@ struct LasHeader {
   int minor_version;
   Eigen::Array3d scale, offset;  ///< A coordinate is a 32-bit integer times the scale, plus the offset.
 };
+
+/// The extra bytes that the file describes as single numbers, each with its name. What else they hold is named in
+/// `unread`.
+std::vector<Channel> lasExtraFields(std::string_view file, std::vector<std::string>& unread);
 
 }  // namespace mcreg::io::detail

@@ -135,6 +135,24 @@ void readAscii(const Element& element, RowReader& row, CloudFile* cloud, Polygon
   }
 }
 
+std::vector<std::string> unreadParts(const std::vector<Element>& elements) {
+  std::vector<std::string> parts;
+  for (const Element& element : elements) {
+    const bool is_vertex = element.name == "vertex";
+    // PCL ends each of its files with a camera that says nothing.
+    if (element.count == 0 || element.name == "camera") continue;
+    if (!is_vertex && element.name != "face") {
+      parts.push_back("the element " + quote(element.name));
+      continue;
+    }
+    for (const Property& property : element.properties) {
+      if (is_vertex ? property.length_type.has_value() : !holdsCorners(property))
+        parts.push_back((is_vertex ? "the vertices' list " : "the faces' ") + quote(property.name));
+    }
+  }
+  return parts;
+}
+
 }  // namespace
 
 CloudFile parsePly(std::string_view bytes, Bytes* owner) {
@@ -146,6 +164,7 @@ CloudFile parsePly(std::string_view bytes, Bytes* owner) {
   if (!ascii && !big_endian && encoding != "binary_little_endian")
     throw FormatError("format " + quote(encoding) + " is not one of PLY");
   cloud.format = "PLY " + encoding;
+  cloud.unread = unreadParts(elements);
   std::string_view body = row.rest();
   const auto last = std::find_if(elements.rbegin(), elements.rend(), [](const Element& e) {
                       return e.name == "vertex" || (e.name == "face" && e.count > 0);

@@ -1,7 +1,9 @@
 // Building and converting the records of a CloudFile.
 #include <mcreg/channels/color.h>
 
+#include "core/similarity.h"
 #include "io/clouds/formats.h"
+#include "io/clouds/splats.h"
 
 namespace mcreg::io {
 namespace detail {
@@ -77,7 +79,8 @@ Column columnOf(const Records& records, const Field& field, std::size_t element)
 }
 
 CloudFile withoutFields(const CloudFile& cloud) {
-  return {cloud.format, {}, 0, cloud.height, {}, cloud.viewpoint, cloud.notes, cloud.faces, cloud.sensor, cloud.las};
+  return {cloud.format, {},           0,         cloud.height, {}, cloud.viewpoint, cloud.notes,
+          cloud.faces,  cloud.sensor, cloud.las, cloud.unread};
 }
 
 CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types) {
@@ -90,6 +93,25 @@ CloudFile retyped(const CloudFile& cloud, const std::vector<ScalarType>& types) 
       mcreg::detail::copyColumn(columnOf(cloud, cloud.fields[f], k), columnOf(result, result.fields[f], k),
                                 cloud.size());
     }
+  }
+  return result;
+}
+
+CloudFile withFloatField(const CloudFile& cloud, const std::string& name, const std::vector<float>& values) {
+  CloudFile result = withoutFields(cloud);
+  std::vector<Column> sources;
+  for (const Field& field : cloud.fields) {
+    if (lowerCase(field.name) == name) continue;
+    addField(result, field.name, field.type, field.count);
+    for (std::size_t k = 0; k < field.count; ++k) sources.push_back(columnOf(cloud, field, k));
+  }
+  addField(result, name, ScalarType::Float32);
+  sources.push_back(Column::of(values.data()));
+  result.data.resize(cloud.size() * result.record_size);
+  auto source = sources.begin();
+  for (const Field& field : result.fields) {
+    for (std::size_t k = 0; k < field.count; ++k)
+      mcreg::detail::copyColumn(*source++, columnOf(result, field, k), cloud.size());
   }
   return result;
 }
@@ -171,8 +193,9 @@ CloudFile toCloudFile(const CloudView& cloud) {
 
 CloudFile transformed(CloudFile cloud, const Eigen::Matrix4d& transform) {
   const Eigen::Isometry3d motion(transform);
+  const auto parts = mcreg::detail::Similarity::of(transform);
   const CloudView view = cloud.view();
-  const double before = detail::largestCoordinate(view, Eigen::Isometry3d::Identity());
+  const double before = parts.scale * detail::largestCoordinate(view, Eigen::Isometry3d::Identity());
   const bool floats = std::all_of(view.position.begin(), view.position.end(),
                                   [](const Column& c) { return c.type == ScalarType::Float32; });
   // Floats stay floats, which is all that PCL's own points can load, unless the move would cost them their precision.
@@ -180,8 +203,10 @@ CloudFile transformed(CloudFile cloud, const Eigen::Matrix4d& transform) {
     cloud = detail::withCoordinatesAs(std::move(cloud), ScalarType::Float64);
   }
   detail::moveVectors(cloud, {"x", "y", "z"}, motion);
-  detail::moveVectors(cloud, {"normal_x", "normal_y", "normal_z"}, Eigen::Isometry3d(motion.linear()));
-  cloud.viewpoint = motion * cloud.viewpoint;
+  detail::moveVectors(cloud, {"normal_x", "normal_y", "normal_z"}, Eigen::Isometry3d(parts.pose.linear()));
+  detail::turnSplats(cloud, parts.pose.linear(), parts.scale);
+  cloud.viewpoint.translation() *= parts.scale;
+  cloud.viewpoint = parts.pose * cloud.viewpoint;
   if (cloud.sensor) cloud.sensor = motion * *cloud.sensor;
   if (cloud.las)
     cloud.las =

@@ -1,4 +1,6 @@
 // Wavefront OBJ: vertices, with colour if they have it, and faces. Textures, curves and materials are passed over.
+#include <set>
+
 #include "io/meshes/meshes.h"
 
 namespace mcreg::io::detail {
@@ -38,9 +40,13 @@ CloudFile parseObj(std::string_view text) {
   std::vector<double> values;  // x y z red green blue
   Polygons polygons;
   bool colored = true;
+  std::set<std::string> unread;
   while (row.nextUncommented()) {
     const std::string key = lowerCase(row.cells()[0]);
     if (key == "f") readFace(row, values.size() / 6, polygons);
+    if (key == "vt" || key == "usemtl") unread.insert("the textures and materials");
+    if (key == "vn") unread.insert("the normals");
+    if (key == "l" || key == "curv") unread.insert("the lines");
     if (key != "v") continue;
     const bool has_color = row.isNumber(4) && row.isNumber(6);
     colored = colored && has_color;
@@ -48,6 +54,7 @@ CloudFile parseObj(std::string_view text) {
   }
   CloudFile cloud;
   cloud.format = "OBJ";
+  cloud.unread.assign(unread.begin(), unread.end());
   const std::array names{"x", "y", "z", "red", "green", "blue"};
   for (std::size_t k = 0; k < (colored ? 6 : 3); ++k) addField(cloud, names[k], ScalarType::Float64);
   cloud.data.resize(values.size() / 6 * cloud.record_size);

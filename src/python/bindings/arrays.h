@@ -14,6 +14,8 @@
 #include <memory>
 
 // Between NumPy's arrays and ours.
+#include "core/similarity.h"
+
 namespace mcreg::python {
 
 namespace nb = nanobind;
@@ -101,6 +103,15 @@ inline std::optional<Eigen::Matrix4d> toPose(nb::handle value, const std::string
   const Eigen::Matrix4d pose = toMatrix(value, name, 4, 4);
   if (!detail::isRigid(pose)) throw std::invalid_argument(name + " must be a rigid motion: a rotation and a shift");
   return pose;
+}
+
+/// The same, with perhaps a factor.
+inline std::optional<Eigen::Matrix4d> toSimilarity(nb::handle value, const std::string& name) {
+  if (value.is_none()) return std::nullopt;
+  const Eigen::Matrix4d matrix = toMatrix(value, name, 4, 4);
+  if (!detail::isRigid(detail::Similarity::of(matrix).pose.matrix()))
+    throw std::invalid_argument(name + " must be a rigid motion: a rotation and a shift, and perhaps one factor");
+  return matrix;
 }
 
 /// File names and what files hold need not be UTF-8.

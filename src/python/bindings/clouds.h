@@ -2,9 +2,11 @@
 
 #include <mcreg/io/cloud_file.h>
 
+#include <chrono>
 #include <list>
 
 #include "bindings/keywords.h"
+#include "core/checkpoint.h"
 
 namespace mcreg::python {
 
@@ -36,6 +38,7 @@ nb::dict toCloud(const CloudView& view, const std::optional<Column>& point_times
 
 void bindFiles(nb::module_& module);
 void bindRegistration(nb::module_& module);
+void bindMeasuring(nb::module_& module);
 void bindSlam(nb::module_& module);
 void bindRobot(nb::module_& module);
 
@@ -45,6 +48,23 @@ auto withoutGil(const Work& work) {
   const nb::gil_scoped_release released;
   return work();
 }
+
+/// Calls `work` without the GIL, and takes it ten times a second to let Ctrl-C end the work.
+template <typename Work>
+auto interruptibly(const Work& work) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::milliseconds kInterval(100);
+  const detail::Checkpoint checkpoint([due = Clock::now() + kInterval, kInterval]() mutable {
+    if (Clock::now() < due) return;
+    const nb::gil_scoped_acquire held;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    due = Clock::now() + kInterval;
+  });
+  return withoutGil(work);
+}
+
+/// The keywords of mcreg.Result.
+nb::dict toPython(const Result& result);
 
 /// Copies of columns, side by side in their own type if `as_stored`, and else as what they mean, in that of
 /// `otherwise`.

@@ -116,7 +116,18 @@ nb::dict cloudOfFile(const io::CloudFile& file) {
 }
 
 io::CloudFile readFile(const fs::path& path, const std::vector<std::string>& columns) {
-  return withoutGil([&] { return io::sampleSurface(io::detail::readAnyCloud(path, columns)); });
+  return withoutGil([&] { return io::detail::readAnyCloud(path, columns); });
+}
+
+/// Returns what the user should know about the file.
+nb::list writeFile(const io::CloudFile& file, const fs::path& path, nb::handle transform) {
+  const std::optional<Eigen::Matrix4d> pose = toSimilarity(transform, "transform");
+  return toTexts(withoutGil([&] {
+    std::vector<io::Output> output;
+    output.push_back(pose ? io::encodeCloud(path, cli::aligned(file, *pose)) : io::encodeCloud(path, file));
+    io::writeFiles(output);
+    return io::detail::notesOnOutput(output[0], file, pose.has_value());
+  }));
 }
 
 io::CloudFile fromPoints(const FieldTuples& fields, std::size_t width, std::size_t height, std::size_t point_step,
@@ -197,15 +208,19 @@ void bindFiles(nb::module_& module) {
       .def("has_color", [](const io::CloudFile& file) { return detail::findChannel(file.view(), "red") != nullptr; })
       .def("notes", [](const io::CloudFile& file) { return toTexts(file.notes); })
       .def("cloud", cloudOfFile)
-      .def(
-          "write",
-          [](const io::CloudFile& file, const fs::path& path, nb::handle transform) {
-            const std::optional<Eigen::Matrix4d> pose = toPose(transform, "transform");
-            withoutGil([&] {
-              io::writeFiles({pose ? io::encodeCloud(path, cli::aligned(file, *pose)) : io::encodeCloud(path, file)});
-            });
-          },
-          nb::arg(), nb::arg().none());
+      .def("is_mesh", [](const io::CloudFile& file) { return !file.faces.empty(); })
+      .def("sampled", [](const io::CloudFile& file) { return withoutGil([&] { return io::sampleSurface(file); }); })
+      .def("moved", [](const io::CloudFile& file,
+                       nb::handle transform) { return cli::aligned(file, *toSimilarity(transform, "transform")); })
+      .def("is_las", [](const io::CloudFile& file) { return file.las != nullptr; })
+      .def("las_bytes",
+           [](const io::CloudFile& file, const fs::path& path) {
+             const std::string bytes = io::detail::naming(path, [&] { return io::detail::formatLas(file); });
+             return nb::bytes(bytes.data(), bytes.size());
+           })
+      .def("refuse_degrees",
+           [](const io::CloudFile& file, const fs::path& path) { io::detail::refuseDegrees(path, file.view()); })
+      .def("write", writeFile, nb::arg(), nb::arg().none());
 
   nb::class_<io::Sequence>(module, "Sequence")
       .def_static("open", openSequence, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(),
@@ -226,6 +241,9 @@ void bindFiles(nb::module_& module) {
       });
 
   module.def("check_writable", io::detail::checkWritable);
+  module.def("write_bytes", [](const fs::path& path, const nb::bytes& bytes) {
+    io::writeFiles({{path, {bytes.c_str(), bytes.size()}}});
+  });
   module.def("write_text", [](const fs::path& path, const std::string& text) { io::writeFiles({{path, text}}); });
 }
 

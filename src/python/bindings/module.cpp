@@ -27,6 +27,7 @@ NB_MODULE(_core, module) {
 
   bindPictures(module);
   bindRegistration(module);
+  bindMeasuring(module);
   bindSlam(module);
   bindRobot(module);
   module.def("command", [](const std::vector<nb::bytes>& arguments) {

@@ -2,29 +2,12 @@
 #include <mcreg/methods/align.h>
 #include <mcreg/methods/merge.h>
 
-#include <chrono>
-
 #include "bindings/clouds.h"
 #include "cli/merge_report.h"
 #include "cli/pair_report.h"
-#include "core/checkpoint.h"
 
 namespace mcreg::python {
 namespace {
-
-/// Calls `work` without the GIL, and takes it ten times a second to let Ctrl-C end the work.
-template <typename Work>
-auto interruptibly(const Work& work) {
-  using Clock = std::chrono::steady_clock;
-  constexpr std::chrono::milliseconds kInterval(100);
-  const detail::Checkpoint checkpoint([due = Clock::now() + kInterval, kInterval]() mutable {
-    if (Clock::now() < due) return;
-    const nb::gil_scoped_acquire held;
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    due = Clock::now() + kInterval;
-  });
-  return withoutGil(work);
-}
 
 /// Calls `visit(name, field)` for the fields that are the same in both languages.
 template <typename SomeResult, typename Visit>
@@ -43,18 +26,6 @@ void forPlainFields(SomeResult& r, const Visit& visit) {
   visit("voxel", r.voxel);
   visit("starts", r.starts);
   visit("time_ms", r.time_ms);
-}
-
-nb::dict toPython(const Result& result) {
-  nb::dict fields;
-  forPlainFields(result, [&](const char* name, const auto& value) { fields[name] = value; });
-  fields["status"] = toString(result.status);
-  fields["transform"] = toArray(result.transform);
-  fields["covariance"] = toArray(result.covariance);
-  fields["center"] = toArray(result.center);
-  fields["weak_directions"] = toArray(result.weak_directions);
-  fields["rivals"] = toArray(result.rivals);
-  return fields;
 }
 
 Result toResult(nb::handle fields) {
@@ -85,23 +56,52 @@ struct LentScans {
   std::vector<CloudView> views;
 };
 
-nb::dict alignClouds(nb::handle source, nb::handle target, nb::handle guess, const nb::dict& keywords) {
+nb::dict alignClouds(nb::handle source, nb::handle target, nb::handle guess, bool scales, const nb::dict& keywords) {
   const Settings<Options> settings(keywords);
   const Lent from(source, settings.channels), to(target, settings.channels);
+  if (scales) {
+    const std::optional<Eigen::Matrix4d> rough = toSimilarity(guess, "guess");
+    const ScaledResult result =
+        interruptibly([&] { return alignWithScale(from.view(), to.view(), settings.options, rough); });
+    nb::dict fields = toPython(result);
+    fields["scale"] = result.scale;
+    return fields;
+  }
   const std::optional<Eigen::Matrix4d> start = toPose(guess, "guess");
   return toPython(interruptibly([&] { return align(from.view(), to.view(), settings.options, start); }));
+}
+
+nb::tuple mergeTuple(const MergeResult& merged) {
+  nb::list placements, edges, cycles;
+  for (const MergeResult::Placement& scan : merged.scans)
+    placements.append(
+        nb::make_tuple(toArray(scan.pose), scan.trusted, toString(scan.status), scan.message, scan.hangs_on_one_link));
+  for (const MergeResult::Edge& edge : merged.edges)
+    edges.append(nb::make_tuple(edge.source, edge.target, toArray(edge.transform), toArray(edge.covariance),
+                                edge.overlap, edge.residual));
+  for (const MergeResult::Cycle& cycle : merged.cycles)
+    cycles.append(nb::make_tuple(cycle.scans, cycle.misclosure, cycle.angle));
+  return nb::make_tuple(placements, edges, toCloud(merged.map), cycles);
 }
 
 nb::tuple mergeClouds(const nb::list& clouds, const nb::dict& keywords) {
   const Settings<Options> settings(keywords);
   const LentScans scans(clouds, settings.channels);
-  const MergeResult merged = interruptibly([&] { return merge(scans.views, settings.options); });
-  nb::list placements, edges;
-  for (const MergeResult::Placement& scan : merged.scans)
-    placements.append(nb::make_tuple(toArray(scan.pose), scan.trusted, toString(scan.status), scan.message));
-  for (const MergeResult::Edge& edge : merged.edges)
-    edges.append(nb::make_tuple(edge.source, edge.target, toArray(edge.transform), toArray(edge.covariance)));
-  return nb::make_tuple(placements, edges, toCloud(merged.map));
+  return mergeTuple(interruptibly([&] { return merge(scans.views, settings.options); }));
+}
+
+nb::tuple mergeReading(std::size_t count, nb::handle read, const nb::dict& keywords) {
+  const Settings<Options> settings(keywords);
+  nb::object cloud;  // The library is done with one before it asks for the next.
+  std::optional<Lent> lent;
+  const auto lend = [&](std::size_t k) {
+    const nb::gil_scoped_acquire held;
+    lent.reset();
+    cloud.reset();
+    cloud = read(k);
+    return MergeResult::Input{lent.emplace(cloud, settings.channels).view(), nullptr};
+  };
+  return mergeTuple(interruptibly([&] { return mergeOneByOne(count, lend, settings.options); }));
 }
 
 nb::tuple segmentGround(nb::handle cloud, nb::handle attitude, const nb::dict& keywords) {
@@ -120,14 +120,24 @@ std::string reportPair(nb::handle fields, nb::handle source, nb::handle target, 
   const Result result = toResult(fields);
   const Lent from(source, {}), to(target, {});
   const auto method = nb::cast<std::string>(fields.attr("method"));
-  const cli::PairScene scene{"Source onto target",
-                             "mcreg.align(source, target)",
-                             method,
-                             from.view(),
-                             to.view(),
-                             toPose(guess, "guess").value_or(Eigen::Matrix4d::Identity()),
-                             {},
-                             {}};
+  cli::PairScene scene{"Source onto target",
+                       "mcreg.align(source, target)",
+                       method,
+                       from.view(),
+                       to.view(),
+                       toSimilarity(guess, "guess").value_or(Eigen::Matrix4d::Identity()),
+                       {},
+                       {}};
+  Deviations deviations;
+  if (const nb::object measured = fields.attr("deviations"); !measured.is_none()) {
+    const Eigen::VectorXf distances = toMatrix(measured.attr("distances"), "distances", -1, 1).cast<float>();
+    if (static_cast<std::size_t>(distances.size()) != from.view().size)
+      throw std::invalid_argument("the report needs the source that was measured");
+    deviations = detail::summarized({distances.data(), distances.data() + distances.size()});
+    scene.deviations = &deviations;
+    scene.measured = from.view();
+    scene.tolerance = nb::cast<std::optional<double>>(measured.attr("tolerance")).value_or(0);
+  }
   return withoutGil([&] {
     cli::Report report = cli::pairReport(scene, result);
     report.addChart(cli::costChart(method, result.costs));
@@ -167,9 +177,22 @@ std::string reportMerge(nb::handle fields, const nb::list& clouds, nb::handle ma
 
 }  // namespace
 
+nb::dict toPython(const Result& result) {
+  nb::dict fields;
+  forPlainFields(result, [&](const char* name, const auto& value) { fields[name] = value; });
+  fields["status"] = toString(result.status);
+  fields["transform"] = toArray(result.transform);
+  fields["covariance"] = toArray(result.covariance);
+  fields["center"] = toArray(result.center);
+  fields["weak_directions"] = toArray(result.weak_directions);
+  fields["rivals"] = toArray(result.rivals);
+  return fields;
+}
+
 void bindRegistration(nb::module_& module) {
-  module.def("align", alignClouds, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+  module.def("align", alignClouds, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
   module.def("merge", mergeClouds);
+  module.def("merge_reading", mergeReading);
   module.def("segment_ground", segmentGround, nb::arg(), nb::arg().none(), nb::arg());
   module.def("report_pair", reportPair, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   module.def("report_merge", reportMerge);

@@ -12,7 +12,7 @@ from . import _core, _messages
 from ._arrays import Array, numbers
 from ._pictures import Picture
 
-# A Cloud, a path, an N x 3 or structured array, an Open3D cloud, or a PointCloud2 or LaserScan message.
+# A Cloud, a path, an N x 3 or structured array, an Open3D cloud or mesh, or a PointCloud2 or LaserScan message.
 CloudLike: TypeAlias = Any
 
 
@@ -113,6 +113,44 @@ def as_cloud(cloud: CloudLike) -> Cloud:
     return Cloud(cloud)
 
 
+def to_file(cloud: Cloud) -> _core.File:
+    """With every channel as a field."""
+    checked = _columns(cloud)
+    arrays = dict(zip("xyz", checked.xyz.T, strict=True))
+    if checked.rgb is not None:
+        rgb = np.nan_to_num(checked.rgb / checked.white, nan=0.5).clip(0, 1)
+        arrays |= zip(("red", "green", "blue"), np.rint(255 * rgb).astype(np.uint8).T, strict=True)
+    if cloud.intensity is not None:
+        arrays["intensity"] = checked.channels["intensity"]
+    for name, values in cloud.channels.items():
+        if name in arrays:
+            raise ValueError(f"a further channel cannot be called {name}")
+        array = np.asarray(values)
+        arrays[name] = array if array.dtype.isnative and array.dtype.char not in "eg" else array.astype(float)
+    if checked.point_times is not None and not any("time" in name.lower() or name == "t" for name in arrays):
+        arrays["time"] = checked.point_times
+    records = np.empty(len(cloud), [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()])
+    for name, array in arrays.items():
+        records[name] = array
+    viewpoint = np.eye(4)
+    viewpoint[:3, 3] = np.nan_to_num(checked.sensor)
+    return _messages.records_to_file(records, "NumPy", viewpoint)
+
+
+def _mesh(mesh: Any) -> _core.File | None:
+    """From Open3D's two kinds of mesh."""
+    if hasattr(mesh, "has_vertex_colors") and hasattr(mesh, "triangles"):
+        vertices = Cloud(
+            np.asarray(mesh.vertices), np.asarray(mesh.vertex_colors) if mesh.has_vertex_colors() else None
+        )
+        triangles = np.asarray(mesh.triangles)
+    elif hasattr(mesh, "vertex") and hasattr(mesh, "triangle") and hasattr(mesh, "to_legacy"):
+        return _mesh(mesh.to_legacy())
+    else:
+        return None
+    return _core.with_triangles(to_file(vertices), numbers(triangles, "the triangles", (-1, 3)))
+
+
 def read_file(path: str | os.PathLike[str], columns: list[str]) -> _core.File:
     file = _core.File.read(path, columns)
     for note in file.notes():
@@ -120,10 +158,33 @@ def read_file(path: str | os.PathLike[str], columns: list[str]) -> _core.File:
     return file
 
 
-def lend(cloud: CloudLike) -> _core.File | Columns | Records:
-    """What the bindings take for a cloud."""
+Lent: TypeAlias = _core.File | Columns | Records
+
+
+def as_points(lent: Lent) -> Lent:
+    """A mesh gives points that are spread over its surface."""
+    return lent.sampled() if isinstance(lent, _core.File) and lent.is_mesh() else lent
+
+
+def lend(cloud: CloudLike) -> Lent:
+    """What the bindings take for a cloud that is to be aligned."""
+    return as_points(lend_to_measure(cloud))
+
+
+def lend_to_measure(cloud: CloudLike) -> Lent:
+    """The same, but a mesh stays one."""
+    lent = lend_whole(cloud)
+    if isinstance(lent, _core.File) and lent.is_las():
+        lent.refuse_degrees(cloud)
+    return lent
+
+
+def lend_whole(cloud: CloudLike) -> Lent:
+    """The same, whatever its coordinates mean."""
     if isinstance(cloud, str | os.PathLike):
         return read_file(cloud, [])
+    if (mesh := _mesh(cloud)) is not None:
+        return mesh
     if _messages.is_scan(cloud):
         return _messages.to_file(cloud)
     if isinstance(cloud, np.ndarray) and cloud.dtype.names:

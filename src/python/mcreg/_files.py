@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core, _messages
 from ._arrays import Array
-from ._cloud import Cloud, CloudLike, Columns, Records, as_cloud, lend, read_file
+from ._cloud import Cloud, CloudLike, Columns, Records, as_cloud, as_points, lend_whole, read_file, to_file
 from ._pictures import Picture
 
 Path = str | os.PathLike[str]
@@ -27,45 +27,35 @@ def read(path: Path, *, topic: str | None = None, scan: int | None = None, colum
     """
     if topic is not None or scan is not None:
         return Sequence(path, topic=topic)[scan or 0]
-    return Cloud(**read_file(path, [str(column) for column in columns]).cloud())
+    file = read_file(path, [str(column) for column in columns])
+    return Cloud(**(file.sampled() if file.is_mesh() else file).cloud())
 
 
 def write(path: Path, cloud: CloudLike, transform: ArrayLike | None = None) -> None:
-    """Writes binary .pcd or .ply with every channel, moved by `transform` if there is one.
+    """Writes every channel as .pcd or .ply, moved by `transform`; with the extra [formats], also as .las or .laz.
 
-    Colour is written with 8 bits, and coordinates as floats where that costs under a 4,000th of a unit. If `cloud` is
-    the path of a LAS or LAZ file, `path` may end in .las. An existing file is replaced only by a complete one.
+    PCD and PLY have colour in 8 bits, and coordinates as floats where that costs under a 4,000th of a unit. LAS that
+    comes from the path of a LAS or LAZ file keeps all of that file. A mesh is written as points on its surface. An
+    existing file is replaced only by a complete one. Warns of what the file lacks.
     """
-    lent = lend(cloud)
-    if isinstance(lent, Records):
-        lent = _messages.records_to_file(lent.records, "NumPy", np.eye(4))
-    elif isinstance(lent, Columns):
-        if os.fspath(path).lower().endswith(".las"):
-            raise _core.FileError(f"{os.fspath(path)}: LAS is written only from the path of a LAS or LAZ file")
-        lent = _to_file(as_cloud(cloud), lent)
-    lent.write(path, transform)
-
-
-def _to_file(cloud: Cloud, checked: Columns) -> _core.File:
-    arrays = dict(zip("xyz", checked.xyz.T, strict=True))
-    if checked.rgb is not None:
-        rgb = np.nan_to_num(checked.rgb / checked.white, nan=0.5).clip(0, 1)
-        arrays |= zip(("red", "green", "blue"), np.rint(255 * rgb).astype(np.uint8).T, strict=True)
-    if cloud.intensity is not None:
-        arrays["intensity"] = checked.channels["intensity"]
-    for name, values in cloud.channels.items():
-        if name in arrays:
-            raise ValueError(f"a further channel cannot be called {name}")
-        array = np.asarray(values)
-        arrays[name] = array if array.dtype.isnative and array.dtype.char not in "eg" else array.astype(float)
-    if checked.point_times is not None and not any("time" in name.lower() or name == "t" for name in arrays):
-        arrays["time"] = checked.point_times
-    records = np.empty(len(cloud), [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()])
-    for name, array in arrays.items():
-        records[name] = array
-    viewpoint = np.eye(4)
-    viewpoint[:3, 3] = np.nan_to_num(checked.sensor)
-    return _messages.records_to_file(records, "NumPy", viewpoint)
+    file = as_points(lend_whole(cloud))
+    if isinstance(file, Records):
+        file = _messages.records_to_file(file.records, "NumPy", np.eye(4))
+    elif isinstance(file, Columns):
+        file = to_file(as_cloud(cloud))
+    ending = os.path.splitext(path)[1].lower()
+    if ending == ".laz" or (ending == ".las" and not file.is_las()):
+        try:
+            from ._formats.las_writer import write_las
+        except ImportError as error:
+            raise _core.FileError(
+                f"{os.fspath(path)}: writing it needs {error.name}, from the extra [formats]"
+            ) from error
+        notes = write_las(path, file if transform is None else file.moved(transform), compress=ending == ".laz")
+    else:
+        notes = file.write(path, transform)
+    for note in notes:
+        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
 
 
 @dataclass(frozen=True, eq=False)

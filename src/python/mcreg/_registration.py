@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,7 +12,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array
-from ._cloud import Cloud, CloudLike, lend
+from ._cloud import Cloud, CloudLike, as_points, lend, lend_to_measure
+from ._deviations import Deviations, check_tolerance
+from ._files import Sequence
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,17 +54,70 @@ class Result:
     voxel: float = field(repr=False)
     starts: int = field(repr=False)
     time_ms: float = field(repr=False)
+    scale: float = field(default=1.0, repr=False)
+    """With `scale=True`, the factor that `transform` includes."""
+    deviations: Deviations | None = field(default=None, repr=False)
+    """With `deviations=True`."""
 
 
-def align(source: CloudLike, target: CloudLike, guess: ArrayLike | None = None, **options: Unpack[Options]) -> Result:
+def align(
+    source: CloudLike,
+    target: CloudLike,
+    guess: ArrayLike | None = None,
+    *,
+    scale: bool = False,
+    deviations: bool = False,
+    tolerance: float | None = None,
+    **options: Unpack[Options],
+) -> Result:
     """Finds the rigid motion that takes `source` into `target`'s frame, and says whether to trust it.
 
-    A cloud is a Cloud, a path, an N x 3 or structured array, an Open3D cloud, or a ROS message. The answer is sought
-    near `guess`, a 4 x 4 matrix; with none, the clouds may lie anyhow. The keywords, such as `method` and `voxel`, are
+    A cloud is a Cloud, a path, an N x 3 or structured array, an Open3D cloud or mesh, or a ROS message. The answer is
+    sought near `guess`, a 4 x 4 matrix; with none, the clouds may lie anyhow. `scale` also finds one factor.
+    `deviations` and `tolerance` are as in measure_deviations(). The other keywords, such as `method` and `voxel`, are
     in docs/parameters.md. Clouds that cannot be aligned give a result that is not trusted, and says why.
     """
-    fields = _core.align(lend(source), lend(target), guess, options)
+    if tolerance is not None and not deviations:
+        raise ValueError("tolerance needs deviations=True")
+    check_tolerance(tolerance)
+    points, surface = lend(source), lend_to_measure(target)
+    fields = _core.align(points, as_points(surface), guess, bool(scale), options)
+    if deviations:
+        threads = options.get("threads") or 0
+        fields["deviations"] = Deviations(**_core.deviations(points, surface, fields["transform"], tolerance, threads))
     return Result(method=options.get("method") or "mcgicp", **fields)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What became of a scene in a calibration."""
+
+    used: bool
+    status: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration(Result):
+    """The pose between two sensors, from all scenes that are used."""
+
+    scenes: list[Scene] = field(default_factory=list)
+    """In the order given."""
+
+
+def calibrate(
+    scenes: Iterable[tuple[CloudLike, CloudLike]], guess: ArrayLike | None = None, **options: Unpack[Options]
+) -> Calibration:
+    """Finds the one pose that takes each scene's first cloud into the frame of its second. It needs no guess.
+
+    The two clouds of a scene are what two sensors of a rig saw at one moment. A direction that one scene leaves free
+    comes from the others, and a scene that disagrees is left out.
+    """
+    pairs = list(scenes)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise TypeError("scenes must be a list of pairs of clouds: [(source, target), ...]")
+    fields, told = _core.calibrate([(lend(source), lend(target)) for source, target in pairs], guess, options)
+    return Calibration(method=options.get("method") or "mcgicp", scenes=[Scene(*scene) for scene in told], **fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +129,8 @@ class Placement:
     trusted: bool
     status: str
     message: str
+    hangs_on_one_link: bool = False
+    """One link alone joins it to the part that cycles hold together. If that link is wrong, nothing shows it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +141,18 @@ class Edge:
     target: int
     transform: Array
     covariance: Array
+    overlap: float = math.nan
+    residual: float = math.nan
+    """How far the final poses put the points of the overlap from where `transform` does."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """A ring of edges, and how far their transforms, taken once around, move and turn the first scan's middle."""
+
+    scans: list[int]
+    misclosure: float
+    angle: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,17 +164,24 @@ class Merged:
     edges: list[Edge] = field(repr=False)
     map: Cloud
     """The placed scans together."""
+    cycles: tuple[Cycle, ...] = field(default=(), repr=False)
 
 
 def merge(scans: Iterable[CloudLike], **options: Unpack[Options]) -> Merged:
     """Brings together scans of one site or object, in any order and pose.
 
-    With `reach="near"` they are about in place already, as are those of `Sequence("site.e57")`.
+    With `reach="near"` they are about in place already, as are those of `Sequence("site.e57")`. Paths and the scans of
+    a Sequence are read one at a time, three times each, so they need not fit in the memory together.
     """
     if isinstance(scans, str | os.PathLike | Cloud):
         raise TypeError("scans must be a list of clouds, or a mcreg.Sequence")
-    placements, edges, whole = _core.merge([lend(scan) for scan in scans], options)
-    return Merged([Placement(*p) for p in placements], [Edge(*e) for e in edges], Cloud(**whole))
+    given = scans if isinstance(scans, Sequence) else list(scans)
+    if isinstance(given, Sequence) or any(isinstance(scan, str | os.PathLike) for scan in given):
+        placements, edges, whole, cycles = _core.merge_reading(len(given), lambda k: lend(given[k]), options)
+    else:
+        placements, edges, whole, cycles = _core.merge([lend(scan) for scan in given], options)
+    rings = tuple(Cycle(*cycle) for cycle in cycles)
+    return Merged([Placement(*p) for p in placements], [Edge(*e) for e in edges], Cloud(**whole), rings)
 
 
 @dataclass(frozen=True, eq=False)
