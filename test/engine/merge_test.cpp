@@ -115,5 +115,43 @@ TEST(Cycles, DropAllOfALoneTriangleThatDoesNotCloseUnlessOneSideIsWeak) {
   EXPECT_EQ(uneven.size(), 2U);
 }
 
+TEST(Merge, OneByOneItHoldsOneScanAtATimeAndGivesTheSameBits) {
+  const Site site(6, 3, 10);
+  const MergeResult together = merge(site.views(), optionsFor(Method::GICP));
+  std::weak_ptr<const void> last;
+  const auto read = [&](std::size_t k) {
+    EXPECT_TRUE(last.expired());
+    const auto copy = std::make_shared<ChannelCloud>(site.clouds[k]);
+    last = copy;
+    return MergeResult::Input{*copy, copy};
+  };
+  const MergeResult apart = mergeOneByOne(6, read, optionsFor(Method::GICP));
+  for (std::size_t k = 0; k < 6; ++k) EXPECT_EQ(apart.scans.at(k).pose, together.scans[k].pose);
+  EXPECT_EQ(apart.map.size(), together.map.size());
+}
+
+TEST(Merge, ReportsEachCycleAndResidualAndAScanOnASingleLink) {
+  const Site site(5, 3, 10);
+  const MergeResult merged = merge(site.views(), optionsFor(Method::GICP));
+  ASSERT_EQ(merged.cycles.size(), merged.edges.size() - 4);
+  ASSERT_FALSE(merged.cycles.empty());
+  for (const MergeResult::Cycle& cycle : merged.cycles) {
+    Pose around = Pose::Identity();
+    for (std::size_t k = 0; k < cycle.scans.size(); ++k) {
+      const std::size_t from = cycle.scans[k], to = cycle.scans[(k + 1) % cycle.scans.size()];
+      for (const MergeResult::Edge& edge : merged.edges) {
+        if (edge.source == from && edge.target == to) around = Pose(edge.transform) * around;
+        if (edge.source == to && edge.target == from) around = Pose(edge.transform).inverse() * around;
+      }
+    }
+    EXPECT_NEAR(cycle.angle / kDegree, degrees(around.matrix(), Pose::Identity()), 1e-6);
+    EXPECT_NEAR(cycle.misclosure, around.translation().norm(), 10 * cycle.angle);
+  }
+  for (const MergeResult::Edge& edge : merged.edges) EXPECT_TRUE(edge.residual > 0 && edge.residual < 0.1);
+  for (const MergeResult::Placement& scan : merged.scans) EXPECT_FALSE(scan.hangs_on_one_link);
+  const MergeResult two = merge({site.clouds[0], site.clouds[1]}, optionsFor(Method::GICP));
+  EXPECT_TRUE(two.scans.at(1).hangs_on_one_link && !two.scans[0].hangs_on_one_link);
+}
+
 }  // namespace
 }  // namespace mcreg::test

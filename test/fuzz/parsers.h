@@ -4,6 +4,7 @@
 #include <map>
 
 #include "io/clouds/formats.h"
+#include "io/maps/parsers.h"
 #include "io/recordings/parsers.h"
 #include "io/recordings/picture_message.h"
 
@@ -16,7 +17,7 @@ inline void useCloud(std::string_view bytes, const std::string& extension) {
   const io::CloudFile moved = io::transformed(cloud, Eigen::Matrix4d::Identity());
   io::detail::formatPly(moved);
   io::detail::formatPcd(io::detail::withPclFields(moved));
-  if (moved.las) io::detail::formatLas(moved);
+  if (moved.las) io::detail::withLasFloat(io::detail::formatLas(moved), "distance", std::vector<float>(moved.size()));
   try {
     if (io::detail::parsePcd(io::detail::formatPcd(moved)).size() == cloud.size()) return;
   } catch (const io::detail::FormatError& error) {
@@ -69,6 +70,8 @@ inline const std::map<std::string, std::function<void(std::string_view)>>& parse
       {"trajectory", parse::parseTrajectory},
       {"camera", parse::parseIntrinsics},
       {"imu", parse::parseImu},
+      {"manifest", [](std::string_view bytes) { parse::parseManifest(bytes); }},
+      {"occupancy", parse::parseOccupancyHeader},
       {"calibration", useCalibration},
       {"message", usePictureMessage},
       {"list", [](std::string_view bytes) { parse::parseStamps(bytes, bytes.size() % 2 == 0); }}};

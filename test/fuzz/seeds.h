@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/clouds/formats.h"
 #include "support/pictures.h"
 #include "support/sample_fields.h"
 
@@ -23,7 +24,9 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
     return {ply(rich, "ascii", -1), ply(rich, "binary_big_endian", -1), ply(plain, "binary_little_endian", 1)};
   if (parser == "las")
     return {las(xyz('I', 4, 64) + filler("rest", 2, 7), 2, kOffset),
-            las(xyz('I', 4, 64) + filler("rest", 2, 13), 8, kOffset)};
+            las(xyz('I', 4, 64) + filler("rest", 2, 13), 8, kOffset),
+            io::detail::withLasFloat(las(xyz('I', 4, 64) + filler("rest", 2, 8), 2, kOffset), "gap",
+                                     std::vector<float>(1000))};
   if (parser == "kitti") return {records(xyz() + intensity()), records(xyz() + intensity() + intensity("ring"))};
   if (parser == "text")
     return {rows(rich), rows(plain, true), "12\n" + rows(xyz() + intensity() + colors()),
@@ -38,7 +41,14 @@ inline std::vector<std::string> seedsFor(const std::string& parser) {
     return {"v 0 0 0 1 0 0\nv 2 0 0 1 1 0\nv 1 1 0 0 0 1\nv 2 2 0 1 1 1\nv 0 2 1 0 0 0\nf 1/1 2//1 \\\n3 -2 -1\n"};
   if (parser == "expe")
     return {"[Expe/PointSet/Binary/0.2]\nproperty position 3 r32\nnofpoints 12\ndata\n" + records(xyz())};
-  if (parser == "image") return {depthPng(), colorPng(51), jpeg(102)};
+  if (parser == "image")
+    return {depthPng(), colorPng(51), jpeg(102), "P5\n# a\n3 2\n255\nabcdef", "P2 2 2 1000\n0 1 500 1000\n"};
+  if (parser == "occupancy") return {"image: 'a.pgm' # b\nresolution: 0.05\norigin:\n- 1\n- -2\n- 0\nnegate: 0\n"};
+  if (parser == "manifest")
+    return {R"({"format": "mcreg map", "version": 1, "files": "0a", "points_crc32": 1, "graph_crc32": 2, "scans": 9,
+      "method": "gsicp", "channels": ["intensity"], "world": [1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1], "has_mount": false,
+      "keyframes": [{"id": 0, "points": 5, "voxel": 0.1, "sensor": [0,0,0], "center": [1,2,3], "radius": 9, "flat": true,
+      "distance_travelled": 0, "attitude": [0,0], "up": [0,0,1], "up_sigma": 1}], "edges": [{"closure": true, "drift": 1}]})"};
   if (parser == "message") {
     const std::string pixels(48, '\x40');
     const std::string rvl = bytesOf<std::uint32_t>(2) + bytesOf<std::uint32_t>(1) + bytesOf<std::uint32_t>(0x11600000);

@@ -30,11 +30,14 @@ def test_a_bag_gives_the_folders_trajectory(drive, of_the_folder, tmp_path, kind
 
 
 def test_so_does_a_recorded_drive_with_its_colours(data, tmp_path):
-    wanted, scans = trajectory(data / "lidar_drive", tmp_path), list(mcreg.Sequence(data / "lidar_drive"))
+    scans, odometry = list(mcreg.Sequence(data / "lidar_drive")), mcreg.Odometry()
+    # With the bag's own stamps: their last digits alone move the poses by a millimetre.
+    stamped = mcreg.Sequence(bags.of_scans("ros1", scans).write(tmp_path))
+    wanted = [odometry.add(scan, other.time).pose for scan, other in zip(scans, stamped, strict=True)]
     for kind in ("ros1-lz4", "sqlite", "mcap"):
         (tmp_path / kind).mkdir()
         found = trajectory(bags.of_scans(kind, scans).write(tmp_path / kind), tmp_path / kind)
-        np.testing.assert_allclose(found, wanted, atol=1e-3, err_msg=kind)
+        np.testing.assert_allclose(found, wanted, atol=1e-6, err_msg=kind)
 
 
 @pytest.mark.parametrize("kind", bags.KINDS)

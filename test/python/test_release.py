@@ -20,7 +20,8 @@ def test_every_name_parameter_and_keyword_stands():
 
 
 def test_the_nodes_topics_and_parameters_stand():
-    source = (ROOT / "src/python/mcreg/ros.py").read_text()
+    source = "".join(path.read_text() for path in ROOT.glob("src/python/mcreg/_node/*.py"))
+    source += (ROOT / "src/python/mcreg/ros.py").read_text()
     names = (RELEASE / "ros_names.txt").read_text().split()
     assert len(names) > 8
     assert [name for name in names if f'"{name}"' not in source] == []
