@@ -64,8 +64,9 @@ function drawChart(chart) {
   const values = chart.series.flatMap((series) => series.values);
   const low = Math.min(0, ...values);
   const span = Math.max(0, ...values) - low || 1;
+  const first = Math.min(0, ...chart.series.flatMap((series) => series.x));
   const last = Math.max(...chart.series.flatMap((series) => series.x)) || 1;
-  const x = (/** @type {number} */ value) => left + (width - left - 12) * value / last;
+  const x = (/** @type {number} */ value) => left + (width - left - 12) * (value - first) / (last - first);
   const y = (/** @type {number} */ value) => top + (height - top - bottom) * (1 - (value - low) / span);
 
   const svg = shape('svg', {width, viewBox: `0 0 ${width} ${height}`, role: 'img', 'aria-label': chart.title});
@@ -77,10 +78,10 @@ function drawChart(chart) {
         shape('text', {x: left - 6, y: y(value) + 4, 'text-anchor': 'end'}, String(value)));
   });
   const countsWhole = chart.series.every((series) => series.x.every(Number.isInteger));
-  ticks(0, last, countsWhole ? Math.min(12, last) : 12).forEach((value) => {
+  ticks(first, last, countsWhole ? Math.min(12, last) : 12).forEach((value) => {
     svg.append(shape('text', {x: x(value), y: height - bottom + 16, 'text-anchor': 'middle'}, String(value)));
   });
-  svg.append(shape('text', {x: x(last / 2), y: height - 3, 'text-anchor': 'middle'}, chart.xLabel),
+  svg.append(shape('text', {x: x((first + last) / 2), y: height - 3, 'text-anchor': 'middle'}, chart.xLabel),
       shape('text', {transform: `translate(12 ${y(low + span / 2)}) rotate(-90)`, 'text-anchor': 'middle'}, chart.yLabel));
   chart.series.forEach((series, s) => {
     const places = series.values.map((value, i) => [x(series.x[i]), y(value)]);

@@ -18,7 +18,7 @@ bool showsTheSame(const Scan* a, const Scan* b) {
   for (const std::uint32_t i : evenSample(a->levels[0].size(), 256))
     points.emplace_back((b->frame.inverse() * a->frame * a->levels[0].position(i).cast<double>()).cast<float>());
   const std::vector<std::int32_t> nearest = b->levels[0].tree.nearest(points, static_cast<float>(b->levels[0].voxel));
-  return 10 * static_cast<std::size_t>(std::count(nearest.begin(), nearest.end(), -1)) < nearest.size();
+  return 30 * static_cast<std::size_t>(std::count(nearest.begin(), nearest.end(), -1)) < nearest.size();
 }
 
 std::string decimal(double value, int decimals) {
@@ -120,8 +120,8 @@ class Calibrator {
     Calibration result{best.result()};
     for (const SceneConsensus& other : found) {
       const auto agrees = [&](const SceneFit& fit) { return best.agreesWith(fit); };
-      const bool is_as_good =
-          kClearLead * other.support() > best.support() || (hasProof(other) && other.count() > best.count() - 0.5);
+      const bool is_as_good = kClearLead * other.count() > best.count() &&
+                              (hasProof(other) || kClearLead * other.support() > best.support());
       if (is_as_good && !std::all_of(other.members().begin(), other.members().end(), agrees))
         result.rivals.push_back(other.pose().matrix());
     }

@@ -116,7 +116,7 @@ Estimate MapFollower::locate(const TrackedScan& scan, LocalMap& map, UncertainPo
   const Pose steady = steady_pose_ ? part_pose_.inverse() * *steady_pose_ : expected.pose;
   const Vector6d doubt = stepBetween(expected.pose, steady);
   Estimate located = map.locate(*scan.view, prior, usualScore(scan));
-  if (map_score_ == 0 || was_lost_ || (located.result.trusted && located.score > kAmpleShare * map_score_))
+  if (map_score_ == 0 || (misses_ == 0 && located.result.trusted && located.score > kAmpleShare * map_score_))
     return located;
   prior.alternatives = {steady};
   *prior.covariance += doubt * doubt.transpose() + isotropic(0, std::min(1 + misses_, 4) * scan.radius / 16);
