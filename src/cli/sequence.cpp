@@ -7,6 +7,7 @@
 #include "cli/sequence_map.h"
 #include "cli/settings.h"
 #include "cli/terminal.h"
+#include "slam/map_contents.h"
 
 namespace mcreg::cli {
 namespace {

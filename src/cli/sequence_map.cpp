@@ -5,6 +5,7 @@
 
 #include "cli/report.h"
 #include "io/text/text.h"
+#include "slam/map_contents.h"
 
 namespace mcreg::cli {
 

@@ -2,6 +2,7 @@
 #include <mcreg/io/maps.h>
 
 #include "cli/command.h"
+#include "slam/map_contents.h"
 
 namespace mcreg::test {
 namespace {

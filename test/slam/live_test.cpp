@@ -3,6 +3,7 @@
 #include <atomic>
 #include <thread>
 
+#include "slam/map_contents.h"
 #include "slam/runs.h"
 
 namespace mcreg::test {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <mcreg/core/channel_cloud.h>
 #include <mcreg/io/file.h>
 #include <mcreg/slam/drivability.h>
+#include <mcreg/slam/pose_graph.h>
 #include <mcreg/slam/saved_map.h>
 
 namespace mcreg::io {

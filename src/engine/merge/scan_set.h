@@ -25,7 +25,7 @@ class ScanSet {
     std::optional<Pose> guess;
   };
 
-  ScanSet(const ScanSource& clouds, const Options& options, const MergeProgress& progress);
+  ScanSet(const ScanSource& source, const Options& options, const MergeProgress& progress);
 
   std::size_t size() const { return scans_.size(); }
   const std::vector<Scan>& scans() const { return scans_; }

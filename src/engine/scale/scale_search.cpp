@@ -34,7 +34,7 @@ class ScaleSearch {
   ScaledResult from(double scale) {
     constexpr int kRounds = 4;
     constexpr double kLeastInformation = 0.005;
-    const ScaledResult first = alignAt(scale, guessAt(scale), options_);
+    ScaledResult first = alignAt(scale, guessAt(scale), options_);
     if (first.starts == 0) return first;
     Options near = options_;
     near.reach = Reach::Near;

@@ -37,7 +37,7 @@ bool hasDoubleCoordinates(std::string_view pcd) {
   return false;
 }
 
-std::string listed(const std::vector<std::string>& names) {
+std::string withCommas(const std::vector<std::string>& names) {
   std::string text;
   for (const std::string& name : names) text += (text.empty() ? "" : ", ") + name;
   return text;
@@ -51,9 +51,9 @@ std::vector<std::string> notesOnOutput(const Output& output, const CloudFile& cl
   std::vector<std::string> lost;
   if (!startsWith(output.contents, "LASF")) lost = cloud.unread;
   if (is_pcd && !cloud.faces.empty()) lost.emplace_back("the faces, which .ply would keep");
-  if (!lost.empty()) notes.push_back("it lacks " + listed(lost));
+  if (!lost.empty()) notes.push_back("it lacks " + withCommas(lost));
   if (const std::vector<std::string> names = unturnedVectors(cloud); is_turned && !names.empty())
-    notes.push_back("these fields are copied, and not turned with the cloud: " + listed(names));
+    notes.push_back("these fields are copied, and not turned with the cloud: " + withCommas(names));
   if (is_pcd && hasDoubleCoordinates(output.contents))
     notes.emplace_back(
         "its coordinates are doubles, since floats would lose their precision. Open3D loads those as zeros from .pcd, "

@@ -94,7 +94,7 @@ Manifest manifestOf(const ManifestJson& json) {
   manifest.points_crc = json.at("points_crc32").get<std::uint32_t>();
   manifest.graph_crc = json.at("graph_crc32").get<std::uint32_t>();
   manifest.channels = json.at("channels").get<std::vector<std::string>>();
-  const std::vector<std::string> methods = mcreg::detail::methodNames();
+  const std::vector<std::string>& methods = mcreg::detail::methodNames();
   const auto method = std::find(methods.begin(), methods.end(), json.at("method").get<std::string>());
   if (method != methods.end()) manifest.map.method = static_cast<Method>(method - methods.begin());
   manifest.map.scans = static_cast<std::size_t>(std::min(numberAt(json, "scans"), 2e9));

@@ -2,6 +2,8 @@
 
 #include <mcreg/io/maps.h>
 
+#include "slam/map_contents.h"
+
 // Each parser takes a file's bytes, and throws FormatError.
 namespace mcreg::io::detail {
 

@@ -128,9 +128,9 @@ void saveMap(const fs::path& folder, const slam::SavedMap& map) {
   removeEarlierFiles(folder / "keyframes", manifest.stem);
 }
 
-slam::SavedMap loadMap(const fs::path& given) {
+slam::SavedMap loadMap(const fs::path& folder) {
+  if (folder.filename() == "manifest.json") return loadMap(folder.parent_path());
   std::error_code ignored;
-  const fs::path folder = given.filename() == "manifest.json" ? given.parent_path() : given;
   if (!fs::exists(folder / "manifest.json", ignored)) {
     const bool is_earlier = fs::exists(folder / "map.pcd", ignored);
     throw FileError(

@@ -6,6 +6,7 @@
 #include "bindings/clouds.h"
 #include "cli/sequence_map.h"
 #include "io/maps/parsers.h"
+#include "slam/map_contents.h"
 
 namespace mcreg::python {
 namespace {

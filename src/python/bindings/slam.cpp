@@ -6,6 +6,7 @@
 #include "cli/imu_summary.h"
 #include "cli/sequence_map.h"
 #include "cli/sequence_report.h"
+#include "slam/map_contents.h"
 
 namespace mcreg::python {
 namespace {

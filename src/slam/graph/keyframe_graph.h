@@ -3,6 +3,7 @@
 #include <mcreg/slam/saved_map.h>
 
 #include "engine/lazy_scan.h"
+#include "slam/map_contents.h"
 #include "slam/tracking/motion_filter.h"
 
 namespace mcreg::detail {

@@ -14,7 +14,7 @@ constexpr double kMostCells = 250'000;
 constexpr std::size_t kUprightSample = 256;
 constexpr std::size_t kOpenSample = 96;
 
-struct Column {
+struct PlanColumn {
   bool upright = false;  ///< A surface in it faces sideways.
   double lowest = HUGE_VAL;
 };
@@ -65,14 +65,14 @@ FloorPlan::FloorPlan(const Scan& map, double place_radius) {
 }
 
 FloorPlan::Pattern FloorPlan::patternOf(const Scan& place, const Pose& level) const {
-  std::map<std::pair<double, double>, Column> columns;
-  const auto columnAt = [&](const Eigen::Vector2d& p) -> Column& {
+  std::map<std::pair<double, double>, PlanColumn> columns;
+  const auto columnAt = [&](const Eigen::Vector2d& p) -> PlanColumn& {
     return columns[{std::floor(p.x() / cell_), std::floor(p.y() / cell_)}];
   };
   const Eigen::Vector2d middle = (level * place.extent.center).head<2>();
   forEachPoint(place, level, [&](const Eigen::Vector3d& p, bool is_upright) {
     if ((p.head<2>() - middle).norm() > 2 * place.extent.radius) return;
-    Column& column = columnAt(p.head<2>());
+    PlanColumn& column = columnAt(p.head<2>());
     column.upright = column.upright || is_upright;
     column.lowest = std::min(column.lowest, p.z());
     // A 2-D laser sees no floor, but most of what lies halfway to its returns is open.

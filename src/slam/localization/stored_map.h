@@ -2,6 +2,7 @@
 
 #include <mcreg/slam/saved_map.h>
 
+#include "slam/map_contents.h"
 #include "slam/tracking/local_map.h"
 
 namespace mcreg::detail {

@@ -1,6 +1,7 @@
 // Runs in a map from before: with a guess, and to go on with it.
 #include <mcreg/slam/localizer.h>
 
+#include "slam/map_contents.h"
 #include "slam/runs.h"
 
 namespace mcreg::test {
