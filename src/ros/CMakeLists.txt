@@ -13,7 +13,7 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir RESULT_VARIABLE failed ERROR_QUIET
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 if(failed)
-  message(FATAL_ERROR "The build needs nanobind 2.4 or later: ${Python_EXECUTABLE} -m pip install nanobind")
+  message(FATAL_ERROR "The build needs nanobind 2.5 or later: ${Python_EXECUTABLE} -m pip install nanobind")
 endif()
 
 set(site_packages lib/python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}/site-packages)

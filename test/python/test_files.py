@@ -35,7 +35,8 @@ def test_laz_is_read_and_written_as_las(tmp_path, drive):
     scan = drive[0][0]
     las = laspy.create(point_format=6, file_version="1.4")
     las.header.scales, las.header.offsets = [0.001] * 3, [4e5, 5e6, 0]
-    las.xyz, las.intensity = scan.xyz + las.header.offsets, (1000 * scan.intensity.clip(0)).astype("u2")
+    las.x, las.y, las.z = (scan.xyz + las.header.offsets).T
+    las.intensity = (1000 * scan.intensity.clip(0)).astype("u2")
     las.write(tmp_path / "a.laz")
     cloud = mcreg.read(tmp_path / "a.laz")
     np.testing.assert_allclose(cloud.xyz, las.xyz, rtol=0, atol=1e-6)

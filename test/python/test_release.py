@@ -5,6 +5,7 @@ import pickle
 import re
 
 import numpy as np
+import pytest
 from conftest import ROOT
 from public_names import public_names
 
@@ -28,6 +29,7 @@ def test_the_nodes_topics_and_parameters_stand():
 
 
 def test_its_pickles_open_whole():
+    pytest.importorskip("numpy._core", reason="they hold arrays of NumPy 2, which this NumPy cannot open")
     stored = pickle.loads((RELEASE / "files/objects.pickle").read_bytes())
     cloud, result, merged, estimate = (stored[key] for key in ("cloud", "result", "merged", "estimate"))
     for thing in (cloud, result, merged, merged.scans[1], merged.edges[0], merged.map, estimate):

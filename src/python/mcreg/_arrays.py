@@ -13,6 +13,8 @@ def numbers(value: object, name: str, shape: tuple[int, ...]) -> Array:
     expected = "(" + ", ".join("N" if length < 0 else str(length) for length in shape) + ")"
     try:
         array = np.asarray(value)
+        if array.dtype == object and array.ndim > 0 and any(np.ndim(item) for item in array.flat):
+            raise ValueError  # NumPy before 1.24 only warns.
     except ValueError as error:
         raise ValueError(f"{name} must have the shape {expected}, but its rows differ in length") from error
     if array.dtype.kind not in "fiub":
