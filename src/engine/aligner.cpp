@@ -24,6 +24,33 @@ double chooseVoxel(const Extent& source, const Extent& target, const Options& op
   return wanted;
 }
 
+/// The work goes with the source's size. So a map is aligned to a scan by aligning the scan to the map, unless
+/// something that the user has set tells the two apart.
+bool isFasterInReverse(const Scan& source, const Scan& target, const Options& options, const Callbacks& callbacks) {
+  constexpr std::size_t kLeastExcess = 16;
+  const std::array<bool, 3> all = {true, true, true};
+  const bool is_symmetric = !callbacks.review && !callbacks.search && !options.prior && !options.algorithm &&
+                            options.freedom.rotation == all && options.freedom.translation == all &&
+                            byPreset(options.preset, true, false);
+  return is_symmetric && source.status == Status::Ok && target.status == Status::Ok &&
+         source.levels[0].size() > kLeastExcess * target.levels[0].size() &&
+         source.extent.radius > 3 * target.extent.radius;
+}
+
+/// The same answer with the clouds exchanged.
+Result reversed(Result result) {
+  const Pose pose = Pose(result.transform).inverse();
+  const Matrix6d axes = axesChange(pose.linear());
+  const Matrix6d change = pivotShift(pose.translation()) * axes;
+  result.transform = pose.matrix();
+  result.covariance = change * result.covariance * change.transpose();
+  result.covariance = (result.covariance + result.covariance.transpose()).eval() / 2;
+  result.center = pose * result.center;
+  for (Vector6d& direction : result.weak_directions) direction = axes * direction;
+  for (Eigen::Matrix4d& rival : result.rivals) rival = Pose(rival).inverse().matrix();
+  return result;
+}
+
 }  // namespace
 
 void Aligner::prepare(const CloudView& source, const CloudView& target, const Options& options,
@@ -70,20 +97,22 @@ Result Aligner::run(const CloudView& source, const CloudView& target, const Opti
   if (options.reach == Reach::Automatic && !guess && !options.prior) resolved.reach = Reach::Anywhere;
   Result result;
   withThreads(options.threads, [&] {
-    // With a voxel of the user's own, or a kept target, the work is bounded already.
-    const auto cause = options.voxel > 0 || target_ ? std::nullopt : sizesRuleOut({source, target});
+    const bool has_no_guess = resolved.reach == Reach::Anywhere;
+    const auto cause = has_no_guess && options.voxel == 0 && !target_ ? sizesRuleOut({source, target}) : std::nullopt;
     if (cause) {
       result = refusal(Status::LowOverlap, *cause, start);
       return;
     }
     prepare(source, target, options, callbacks);
-    result = alignScans(*source_, *target_, resolved, rigidPose(start),
-                        hooksFor(callbacks, *source_, *target_, target, options));
+    result = isFasterInReverse(*source_, *target_, options, callbacks)
+                 ? reversed(alignScans(*target_, *source_, resolved, rigidPose(start).inverse()))
+                 : alignScans(*source_, *target_, resolved, rigidPose(start),
+                              hooksFor(callbacks, *source_, *target_, target, options));
     result.message = withAdvice(std::move(result.message), result.status, Job::Pair);
-    if (!result.trusted && result.starts > 0 && resolved.reach == Reach::Anywhere)
-      result.message += adviceOnSizes(source_->extent, target_->extent);
+    if (!result.trusted && result.starts > 0)
+      result.message += adviceOnSizes(source_->extent, target_->extent, has_no_guess);
     checkScale(*source_, *target_, result);
-    if (resolved.reach == Reach::Anywhere) checkAtEqualSizes(source, target, options, result);
+    if (has_no_guess) checkAtEqualSizes(source, target, options, result);
   });
   result.time_ms = std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - began).count();
   return result;

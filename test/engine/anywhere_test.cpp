@@ -1,4 +1,6 @@
 // With no guess, the clouds may lie anyhow.
+#include <mcreg/maps/map_grid.h>
+
 #include <mcreg/core/statistics.h>
 #include <mcreg/methods/aligner.h>
 
@@ -187,6 +189,30 @@ TEST(Anywhere, FindsScansInAMapOfAHundredTimesTheirArea) {
                         truth, 0.1, 0.5));
   }
   EXPECT_EQ(aligner.preparations(), 3U);
+}
+
+TEST(Anywhere, AMapAsTheSourceGivesTheInversePoseWithItsOwnCovariance) {
+  const Pose stand = sim::pose(50, 41, 1.8, 20);
+  detail::MapGrid grid(0.15, {}, Eigen::Vector3d::Zero());
+  for (unsigned k = 0; k < 49; ++k) {
+    const unsigned row = k / 7 % 4;
+    const Pose place = sim::pose(20.0 * (k % 7), 40.0 * row, k < 28 ? 1.8 : 2.8);
+    grid.add(sim::Lidar{64, 900}.scan(sim::town(3), place, k).cloud, place);
+  }
+  const ChannelCloud map = grid.cloud();
+  const ChannelCloud scan = sim::Lidar{32, 720, -25, 10, 360, 14}.scan(sim::town(3), stand, 99).cloud;
+  const Pose guess = stand * sim::pose(0.3, -0.2, 0, 3);
+  const Result forward = align(scan, map, {}, guess.matrix());
+  const Result back = align(map, scan, {}, guess.inverse().matrix());
+  ASSERT_TRUE(forward.trusted && back.trusted) << back.message;
+  EXPECT_TRUE(isNear(Pose(back.transform).inverse().matrix(), stand, 0.03, 0.1));
+  EXPECT_LT((Pose(forward.transform) * back.center - forward.center).norm(), 1e-6);
+  Matrix6d inverting;  // The derivative of the inverse, by differences.
+  for (int k = 0; k < 6; ++k) {
+    const Pose nudged = detail::stepped(Pose(forward.transform), 1e-7 * Vector6d::Unit(k));
+    inverting.col(k) = 1e7 * detail::stepBetween(Pose(forward.transform).inverse(), nudged.inverse());
+  }
+  EXPECT_TRUE(back.covariance.isApprox(inverting * forward.covariance * inverting.transpose(), 1e-3));
 }
 
 }  // namespace

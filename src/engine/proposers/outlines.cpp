@@ -46,6 +46,11 @@ void matchOutlines(HypothesisSet& set) {
   const Hypothesis& leader = set.leader();
   const Steps basis = context.freedom.basis(leader.pose());
   if (leader.evidence.overlap == 0 || basis.cols() == 0 || shapesDecide(leader.evidence, basis)) return;
+  // Paint that has held the scans before holds this one too. Free space would cost more than all the rest of it.
+  if (context.noise.usual_score > 0 && isConvincing(set, leader) &&
+      spectrum(leader.evidence.shape.support + leader.evidence.texture.support, leader.evidence.motion, basis).least() >
+          kFirmInformation)
+    return;
   const Vector6d slide = spectrum(leader.evidence.shape.support, leader.evidence.motion, basis).steps.col(0);
   const auto slid = [&](double length) { return context.freedom.apply(leader.pose(), length * slide); };
   const std::optional<double> length =

@@ -93,10 +93,10 @@ void checkAtEqualSizes(const CloudView& source, const CloudView& target, const O
   if (scaled.trusted && shareThatFits(scaled) > shareThatFits(result)) doubtForScale(scaled.scale, result);
 }
 
-std::string adviceOnSizes(const Extent& source, const Extent& target) {
-  constexpr double kLeastRatio = 1.5;
+std::string adviceOnSizes(const Extent& source, const Extent& target, bool has_no_guess) {
+  const double least_ratio = has_no_guess ? 1.5 : 20;  // With a guess, it is mostly a scan and its map.
   const auto [small, large] = std::minmax(source.radius, target.radius);
-  if (!(small > 0 && large > kLeastRatio * small)) return {};
+  if (!(small > 0 && large > least_ratio * small)) return {};
   return "; " + describeSizes(source, target) + ": if both show the same extent, " + kSolveForScale;
 }
 

@@ -16,6 +16,6 @@ void checkScale(const Scan& source, const Scan& target, Result& result);
 void checkAtEqualSizes(const CloudView& source, const CloudView& target, const Options& options, Result& result);
 
 /// What to add to the message of a search that has failed; empty if the two are of about one size.
-std::string adviceOnSizes(const Extent& source, const Extent& target);
+std::string adviceOnSizes(const Extent& source, const Extent& target, bool has_no_guess);
 
 }  // namespace mcreg::detail
