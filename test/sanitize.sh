@@ -42,4 +42,12 @@ CXX=clang++ cmake -B build/sanitize -G Ninja -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE
   -DMCREG_SANITIZE=address,undefined -DMCREG_BUILD_TESTS=ON -DMCREG_BUILD_IO="$io" -DMCREG_BUILD_SLAM="$slam" \
   -DMCREG_BUILD_{PCL,COMMAND,EXAMPLES}="$rest"
 cmake --build build/sanitize --parallel "$cores" --target "$target"
-[ "$target" != all ] || (cd build/sanitize && ctest --parallel "$cores" --output-on-failure)
+[ "$target" = all ] || exit 0
+# These take half of the time here, and go through the same code as shorter tests. "all" and test/run.sh run them.
+long=(NineteenInTwenty APartIsNotStretched ASecondLapAdds 'JoinsItWithItsWholeWay/1' 'OfDriftingOdometry/[12]' AMapAsTheSource
+  ARunSomewhereElse UnrelatedScansAreNeverTrusted ThatOfATrustedStep CarriedOffItFinds TrustsNothingInTheMap ClosesNothingIfToldSo
+  AnArchwayIs ADeskWorksAsWell GrowsWithADistortion MeasuresTrueClosures)
+skipped=()
+[ "${1:-all}" = all ] || skipped=(--exclude-regex "$(IFS='|' && echo "${long[*]}")")
+cd build/sanitize
+ctest --parallel "$cores" --output-on-failure "${skipped[@]}"
