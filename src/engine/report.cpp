@@ -7,7 +7,6 @@
 namespace mcreg::detail {
 namespace {
 
-/// The order of eigenvectors with equal values is arbitrary; pure motions along the axes are easier to read.
 std::vector<Vector6d> describeWeak(const Steps& weak, const Matrix6d& to_center, double radius) {
   Steps scaled = to_center * weak;
   scaled.topRows<3>() *= radius;
@@ -16,14 +15,7 @@ std::vector<Vector6d> describeWeak(const Steps& weak, const Matrix6d& to_center,
     const Vector6d fresh = (scaled.col(k) - projector * scaled.col(k)).normalized();
     projector += fresh * fresh.transpose();
   }
-  std::vector<Vector6d> directions;
-  for (Eigen::Index k = 0; k < scaled.cols(); ++k) {
-    Eigen::Index axis = 0;
-    projector.diagonal().maxCoeff(&axis);
-    directions.emplace_back(projector.col(axis).normalized());
-    projector -= directions.back() * directions.back().transpose();
-  }
-  return directions;
+  return directionsNearAxes(projector);
 }
 
 /// The covariance of an error of `length` in each direction of `basis`.
@@ -117,6 +109,17 @@ Eigen::Vector3d toUserOrigin(const Context& context, const Pose& pose) {
 }
 
 }  // namespace
+
+std::vector<Vector6d> directionsNearAxes(Matrix6d projector) {
+  std::vector<Vector6d> directions;
+  while (projector.trace() > 0.5) {  // The trace is the number of directions that are left.
+    Eigen::Index axis = 0;
+    projector.diagonal().maxCoeff(&axis);
+    directions.emplace_back(projector.col(axis).normalized());
+    projector -= directions.back() * directions.back().transpose();
+  }
+  return directions;
+}
 
 Matrix6d stepsFromUser(const Context& context, const Pose& pose) {
   return pivotShift(-toUserOrigin(context, pose)) * axesChange(context.target_frame.linear().transpose());

@@ -4,6 +4,8 @@
 #include <mcreg/core/thresholds.h>
 #include <mcreg/optimizer/gauss_newton.h>
 
+#include "engine/report.h"
+
 namespace mcreg::detail {
 namespace {
 
@@ -89,15 +91,7 @@ std::vector<Vector6d> weakInAll(const std::vector<SceneFit>& fits, const Result&
   Matrix6d projector = Matrix6d::Zero();
   for (int k = 0; k < 6 && pairs.values[k] < kLeastFirmness; ++k)
     projector += pairs.vectors.col(k) * pairs.vectors.col(k).transpose();
-  // Motions along the axes are easier to read than any other basis.
-  std::vector<Vector6d> directions;
-  while (projector.trace() > 0.5) {
-    Eigen::Index axis = 0;
-    projector.diagonal().maxCoeff(&axis);
-    directions.emplace_back(projector.col(axis).normalized());
-    projector -= directions.back() * directions.back().transpose();
-  }
-  return directions;
+  return directionsNearAxes(projector);
 }
 
 }  // namespace
