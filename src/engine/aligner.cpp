@@ -105,8 +105,8 @@ Result Aligner::run(const CloudView& source, const CloudView& target, const Opti
     }
     prepare(source, target, options, callbacks);
     result = isFasterInReverse(*source_, *target_, options, callbacks)
-                 ? reversed(alignScans(*target_, *source_, resolved, rigidPose(start).inverse()))
-                 : alignScans(*source_, *target_, resolved, rigidPose(start),
+                 ? reversed(alignScans(*target_, *source_, resolved, rigidPose(start).inverse(), effort_))
+                 : alignScans(*source_, *target_, resolved, rigidPose(start), effort_,
                               hooksFor(callbacks, *source_, *target_, target, options));
     result.message = withAdvice(std::move(result.message), result.status, Job::Pair);
     if (!result.trusted && result.starts > 0)

@@ -2,7 +2,7 @@
 
 #include <mcreg/methods/quick_gicp.h>
 
-#include "engine/proposers/candidate.h"
+#include "engine/proposers/effort.h"
 #include "engine/verdict/covariance.h"
 #include "engine/verdict/free_space.h"
 
@@ -21,6 +21,21 @@ DegreesOfFreedom localMask(const DegreesOfFreedom& mask, const Pose& frame) {
   return local;
 }
 
+/// A user who takes part in the iterations, or says when they end, gets all of them on all points.
+bool allowsTrials(const ScanPair& pair) {
+  const Options& options = pair.options;
+  return !pair.hooks.filter && !pair.hooks.finder && !pair.hooks.observe && options.translation_epsilon == 0 &&
+         options.rotation_epsilon == 0 && options.cost_epsilon == 0;
+}
+
+Outlook outlookOf(const ScanPair& pair, const Pose& pose) {
+  if (pair.options.preset == Preset::Paper) return Outlook::Open;  // It ends at the published cost's own minimum.
+  const Steps basis = pair.freedom.basis(pose);
+  const Evidence evidence = compareLevel(pair, pose, 0, kQuickSample);
+  if (evidence.overlap > kLargeShare && shapesDecide(evidence, basis)) return Outlook::Firm;
+  return isHopeless(gatherEvidence(pair, pose, 0, kQuickSample), basis) ? Outlook::Hopeless : Outlook::Open;
+}
+
 class CloudProblem final : public Problem {
  public:
   CloudProblem(LazyScan& scan, const Scan& target, const Pose& target_pose)
@@ -31,6 +46,7 @@ class CloudProblem final : public Problem {
                 std::min(pair_.source.extent.radius, target.extent.radius)};
     context_.source_frame = pair_.source.frame;
     context_.target_frame = target_pose * target.frame;
+    if (allowsTrials(pair_)) pair_.hooks.assess = [this](const Pose& pose) { return outlookOf(pair_, pose); };
     const std::size_t coarsest = pair_.levels() - 1;
     search_levels_ = {coarsest, coarsest, coarsest > 2 ? 1U : 0U, {12, 4, 3, 3}};
   }

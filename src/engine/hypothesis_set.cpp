@@ -56,8 +56,12 @@ void HypothesisSet::addCandidates(const std::vector<Candidate>& candidates) {
   }
 }
 
-void HypothesisSet::setSearch(std::function<SearchSupport(const Pose&)> support) {
-  search_ = std::move(support);
+void HypothesisSet::addSearch(std::function<SearchSupport(const Pose&)> support) {
+  search_ = [latest = std::move(support), earlier = std::move(search_)](const Pose& pose) {
+    SearchSupport found = latest(pose);
+    if (earlier) found.runner_up = std::max(found.runner_up, earlier(pose).runner_up);
+    return found;
+  };
   for (Hypothesis& hypothesis : hypotheses_) hypothesis.search = search_(hypothesis.pose());
 }
 

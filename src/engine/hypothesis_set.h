@@ -40,8 +40,9 @@ class HypothesisSet {
   int starts() const { return starts_; }
   void countStarts(int more) { starts_ += more; }
 
-  /// After a search of all poses, `support` tells how a pose compares with the rest of it.
-  void setSearch(std::function<SearchSupport(const Pose&)> support);
+  /// After a search of all poses, `support` tells how a pose compares with the rest of it. It replaces that of an
+  /// earlier search, whose runners-up still count.
+  void addSearch(std::function<SearchSupport(const Pose&)> support);
 
  private:
   std::size_t leaderIndex() const;

@@ -52,7 +52,7 @@ struct PairFeature {
 void findCompatible(const CompatibilityTask& task, std::size_t i, std::uint64_t* row) {
   constexpr float kCosineTolerance = 0.3F;
   const Floats ignored = all(task.oriented ? 0.0F : -0.0F);  // The sign bit, unless it means something.
-  for (std::size_t j = 0; j < task.size; j += kWidth) {
+  for (std::size_t j = i / kWidth * kWidth; j < task.size; j += kWidth) {
     const PairFeature p(task.matches, i, j), q(task.matches.fromRow(6), i, j);
     const Floats slopes = hn::Max(hn::Abs(hn::AndNot(ignored, p.ad) - hn::AndNot(ignored, q.ad)),
                                   hn::Abs(hn::AndNot(ignored, p.bd) - hn::AndNot(ignored, q.bd)));

@@ -53,7 +53,8 @@ struct Nearest {
 /// seen.
 class KNearest {
  public:
-  HWY_INLINE KNearest(ConstRows points, int k) : points_(points), k_(k), blocks_(divideRoundingUp(k, 4)) {
+  HWY_INLINE KNearest(ConstRows points, int k, float exact_share)
+      : points_(points), k_(k), squared_share_(exact_share * exact_share), blocks_(divideRoundingUp(k, 4)) {
     leaves_.reserve(64);
   }
 
@@ -67,7 +68,9 @@ class KNearest {
     for (std::size_t slot = 0; slot < 4 * blocks_; ++slot) keys_[slot] = unbeaten;
   }
 
-  HWY_INLINE Floats bound() const { return hn::BitCast(kFloat, hn::And(keys_[k_ - 1], distanceBits(numbers_))); }
+  HWY_INLINE Floats bound() const {
+    return all(squared_share_) * hn::BitCast(kFloat, hn::And(keys_[k_ - 1], distanceBits(numbers_)));
+  }
 
   HWY_INLINE void scan(std::size_t leaf) {
     const auto first = static_cast<std::int32_t>(leaves_.size() * kLeafSize);
@@ -150,6 +153,7 @@ class KNearest {
   Ints keys_[kMaxNeighbors];
   ConstRows points_;
   int k_;
+  float squared_share_;
   std::size_t blocks_;
   std::int32_t numbers_ = 0;          ///< A power of two: how many points the keys can tell apart.
   std::vector<std::int32_t> leaves_;  ///< For each that was seen, what to add to a number to get an index.
@@ -181,9 +185,10 @@ void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std
   }
 }
 
-void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, RowsOf<std::int32_t> indices) {
+void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, float exact_share,
+              RowsOf<std::int32_t> indices) {
   findStarts(tree, positions, count, indices[0]);
-  KNearest best(tree.positions, k);
+  KNearest best(tree.positions, k, exact_share);
   for (std::size_t i = 0; i < count; i += kWidth) {
     best.start(load3(positions, i), firstLanes(count - i));
     walkFrom(tree, indices[0][i], best);
@@ -205,8 +210,9 @@ void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std
 }
 
 HWY_EXPORT(kNearest);
-void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, RowsOf<std::int32_t> indices) {
-  HWY_DYNAMIC_DISPATCH(kNearest)(tree, positions, count, k, indices);
+void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, float exact_share,
+              RowsOf<std::int32_t> indices) {
+  HWY_DYNAMIC_DISPATCH(kNearest)(tree, positions, count, k, exact_share, indices);
 }
 
 }  // namespace mcreg::detail::kernels

@@ -75,6 +75,22 @@ TEST_P(KdTreeTest, NeighborsAgreeWithBruteForce) {
   expectNeighborsAreExact(crowded, 20);
 }
 
+TEST_P(KdTreeTest, RoughNeighborhoodsAreExactOutToTheirShareOfTheRadius) {
+  constexpr int kNeighbors = 16;
+  const Table points = randomCloud(1501, 0, 3).table();
+  const KdTree tree(points);
+  detail::TableOf<std::int32_t> neighbors(kNeighbors, tree.size());
+  tree.neighborhoods(0, tree.size(), kNeighbors, 0.5F, neighbors.rows());
+  for (std::size_t i = 0; i < tree.size(); i += 7) {
+    const std::vector<float> expected = bruteForce(points, tree.positions(), i, 3);
+    const auto found = [&](int j) {
+      return (tree.positions().vector(0, neighbors[j][i]) - tree.positions().vector(0, i)).squaredNorm();
+    };
+    const float exact = 0.24F * found(kNeighbors - 1);  // Just under half of the radius, squared.
+    for (int j = 0; j < kNeighbors && expected[j] < exact; ++j) ASSERT_NEAR(found(j), expected[j], 1e-5);
+  }
+}
+
 TEST_P(KdTreeTest, TiesAndDuplicatesLoseNoPoint) {
   Table lattice = randomCloud(2000, 0, 5).table();
   for (std::size_t i = 0; i < lattice.size(); ++i)

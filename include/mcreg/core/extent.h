@@ -29,7 +29,10 @@ inline std::vector<Eigen::Vector3d> sampleValid(const CloudView& cloud, std::siz
   std::vector<Eigen::Vector3d> sample;
   for (std::size_t tried = std::min(wanted, cloud.size);; tried = std::min(4 * tried, cloud.size)) {
     sample.clear();
-    for (const std::uint32_t i : evenSample(cloud.size, tried)) {
+    const std::vector<std::uint32_t> indices = evenSample(cloud.size, tried);
+    for (const std::uint32_t i : indices) __builtin_prefetch(address(cloud.position[0], i));  // Each is a cache miss.
+    sample.reserve(indices.size());
+    for (const std::uint32_t i : indices) {
       const Eigen::Vector3d p = positionAt(cloud, i);
       if (isValid(p)) sample.push_back(p);
     }

@@ -6,6 +6,23 @@
 
 namespace mcreg::detail {
 
+/// Some points of a surface, with all that a cost reads of them.
+inline Surface partOf(const Surface& surface, const std::vector<std::uint32_t>& points) {
+  Surface part;
+  part.voxel = surface.voxel;
+  part.epsilon = surface.epsilon;
+  part.model = surface.model;
+  part.search_weights = surface.search_weights;
+  part.tree = KdTree(surface.positions().select(points, 0, 3));
+  std::vector<std::uint32_t> order = part.tree.order();
+  for (std::uint32_t& index : order) index = points[index];
+  part.shapes = surface.shapes.select(order, surface.shapes.width());
+  part.channels = surface.channels.select(order, 0, surface.channels.height());
+  part.tree.setFeatures(surface.tree.features().select(order, 0, surface.tree.features().height()));
+  for (const std::uint32_t index : order) part.input_indices.push_back(surface.input_indices[index]);
+  return part;
+}
+
 /// About `count` points with their covariances, each drawn by the leverage nᵀ (mean n nᵀ)⁻¹ n of its normal. So each
 /// direction gets its share, and a floor does not set the robust scale for the box that stands on it.
 inline Surface balancedSample(const Surface& surface, std::size_t count) {
@@ -27,14 +44,7 @@ inline Surface balancedSample(const Surface& surface, std::size_t count) {
       due -= 1;
     }
   }
-  Surface sample;
-  sample.voxel = surface.voxel;
-  sample.epsilon = surface.epsilon;
-  sample.tree = KdTree(surface.positions().select(drawn, 0, 3));
-  std::vector<std::uint32_t> order = sample.tree.order();
-  for (std::uint32_t& index : order) index = drawn[index];
-  sample.shapes = surface.shapes.select(order, kRoughnessField);
-  return sample;
+  return partOf(surface, drawn);
 }
 
 }  // namespace mcreg::detail

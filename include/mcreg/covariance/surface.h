@@ -7,6 +7,9 @@
 
 namespace mcreg::detail {
 
+/// A plane fits nearly the nearest points as well as the nearest, and finding them takes a third less time.
+inline constexpr float kRoughNeighborhood = 0.5F;
+
 struct SurfaceSettings {
   CovarianceModel model = CovarianceModel::Plane;
   int neighbors = 20;
@@ -15,6 +18,7 @@ struct SurfaceSettings {
   float least_width = 0;  ///< In voxels; see ShapeTask.
   bool curves = false;
   NoiseSettings noise;
+  float exact_share = 1;  ///< See KdTree::neighborhoods().
 };
 
 /// For points on curves in the xy plane. A few neighbours along a curve reach as far as many on a surface.
@@ -22,6 +26,7 @@ inline SurfaceSettings forCurves(SurfaceSettings settings) {
   settings.curves = true;
   settings.least_width = 0;
   settings.neighbors = 6;
+  settings.exact_share = 1;
   return settings;
 }
 
@@ -140,7 +145,7 @@ inline void describeShapes(Surface& surface, const SurfaceSettings& settings) {
   surface.shapes = RecordTable(gradientField(n), surface.size());
   forEachChunk(surface.size(), kBlockSize, [&](Chunk chunk) {
     TableOf<std::int32_t> neighbors(k, chunk.count, kUnset);
-    surface.tree.kNearest(surface.positions().rows().fromColumn(chunk.first), chunk.count, k, neighbors.rows());
+    surface.tree.neighborhoods(chunk.first, chunk.count, k, settings.exact_share, neighbors.rows());
     kernels::describeShapes(task, neighbors.rows(), chunk.first, chunk.count, surface.shapes.rows());
   });
 }

@@ -2,6 +2,7 @@
 
 #include <mcreg/core/cloud_view.h>
 #include <mcreg/core/result.h>
+#include <mcreg/methods/effort.h>
 #include <mcreg/methods/options.h>
 
 #include <functional>
@@ -38,6 +39,9 @@ struct Callbacks {
 /// align(), keeping each cloud's tree, covariances, clusters or cells until it is told that they are out of date.
 class Aligner {
  public:
+  Aligner() = default;
+  explicit Aligner(Effort effort) : effort_(effort) {}
+
   void forgetSource() { source_.reset(); }
   void forgetTarget() { target_.reset(); }
   void swap() { source_.swap(target_); }
@@ -63,6 +67,7 @@ class Aligner {
 
   std::shared_ptr<const KeptScan> source_, target_;
   std::size_t preparations_ = 0;
+  Effort effort_ = Effort::Thorough;
 };
 
 /// These two leave the clusters' colours in the library's memory: see adopted().

@@ -22,11 +22,19 @@ using MatchFilter = std::function<void(const Surface& source, const Surface& tar
 using MatchFinder =
     std::function<void(const Surface& source, const Surface& target, const Pose& pose, double max_distance, Matches&)>;
 
+/// What a short trial on a sample says of a pose.
+enum class Outlook {
+  Open,      ///< All points and iterations may be needed.
+  Firm,      ///< The shapes hold it so well that more points would change nothing.
+  Hopeless,  ///< It is so far from fitting that refining it would change nothing.
+};
+
 /// Where a caller can take part in the iterations.
 struct Hooks {
   MatchFilter filter{};
-  MatchFinder finder{};                        ///< Replaces the kd-tree.
-  std::function<void(const Pose&)> observe{};  ///< Is shown each new pose.
+  MatchFinder finder{};                          ///< Replaces the kd-tree.
+  std::function<void(const Pose&)> observe{};    ///< Is shown each new pose.
+  std::function<Outlook(const Pose&)> assess{};  ///< If set, the finest level begins with a trial.
 };
 
 enum class Metric { PlaneToPlane, PointToPoint };

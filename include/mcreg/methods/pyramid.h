@@ -3,6 +3,7 @@
 #include <mcreg/channels/color.h>
 #include <mcreg/methods/plane_scan.h>
 #include <mcreg/methods/scan.h>
+#include <mcreg/search/thinning.h>
 
 namespace mcreg::detail {
 
@@ -37,7 +38,9 @@ inline Downsampled reduce(const CloudView& cloud, ColorSpace space, Scan& scan) 
   origin = (origin / digit).array().round() * digit;
   if (scan.extent.flat) origin.z() = scan.extent.center.z();
   scan.frame = Eigen::Translation3d(origin);
-  Downsampled points = downsample(cloud, scan.voxel, origin);
+  const std::size_t step = readingStep(cloud, scan.voxel);
+  Downsampled points = downsample(thinned(cloud, step), scan.voxel, origin);
+  for (std::uint32_t& index : points.input_indices) index *= static_cast<std::uint32_t>(step);
   convertColor(points.cloud, space);
   if (points.cloud.size() < kLeastPoints) {
     scan.fail(Status::TooFewPoints, "fills only " + std::to_string(points.cloud.size()) + " voxels, and " +
@@ -98,6 +101,7 @@ struct Preparation {
   static SurfaceSettings defaultSurface() {
     SurfaceSettings settings;
     settings.neighbors = 16;
+    settings.exact_share = kRoughNeighborhood;
     settings.least_width = 0.3F;
     settings.noise.drop_white = true;
     return settings;

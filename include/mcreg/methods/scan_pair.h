@@ -53,6 +53,10 @@ struct ScanPair {
 struct Solution {
   Summary summary;             ///< As minimize() gives it.
   std::unique_ptr<Cost> cost;  ///< The cost that was minimized last, with its matches. The covariance comes from it.
+
+  /// @cond Not part of the public interface.
+  std::shared_ptr<const Surface> sample{};  ///< The cost's source, if that is only a part of the finest level.
+  /// @endcond
 };
 
 }  // namespace mcreg

@@ -31,20 +31,26 @@ inline bool isNegligible(const Vector6d& step, const StopCriteria& stop) {
 }
 
 /// Levenberg-Marquardt on a cost that is held fixed, from its linearization `system` at `pose`. Both follow the steps,
-/// but for a last one that is negligible: then the result is false.
+/// but for a last one that needs no check: then the result is false.
 inline bool descend(const Cost& cost, Linearization& system, Pose& pose, const Freedom& freedom,
                     const StopCriteria& stop) {
   constexpr double kLargestDamping = 1e3;
   double damping = 0;
+  double last_length = 0;
   for (int steps = 0; steps < stop.inner_steps && damping <= kLargestDamping;) {
     const Steps basis = freedom.basis(pose);
     if (basis.cols() == 0) break;
     const Vector6d step = dampedStep(system, basis, damping, stop.radius);
     const Pose next = freedom.apply(pose, step);
-    if (isNegligible(step, stop)) {
+    // Single precision cannot judge a negligible step. And when full steps have begun to shrink, the last one before
+    // new matches is safe.
+    const double length = displacement(step, stop.radius);
+    const bool is_last = cost.rematches() && steps + 1 == stop.inner_steps;
+    if (isNegligible(step, stop) || (is_last && damping == 0 && length < last_length)) {
       pose = next;
       return false;
-    }  // Too small for single precision to judge.
+    }
+    last_length = length;
     const Linearization there = cost.linearize(next);
     if (there.cost <= system.cost) {
       pose = next;

@@ -39,7 +39,7 @@ void describePaintPatches(const PatchTask& task, const float* values, std::size_
 void mostSimilar(ConstRows queries, std::size_t count, ConstRows descriptors, std::size_t first, std::size_t end,
                  std::size_t height, float* products, std::int32_t* indices);
 
-/// Sets bit j of `row`, which starts as zeros, if match j is compatible with match `i`.
+/// Sets bit j of `row`, which starts as zeros, if match j is compatible with match `i`. It may leave out any j < i.
 void findCompatible(const CompatibilityTask& task, std::size_t i, std::uint64_t* row);
 
 /// For each of `count` listed rows of a bit matrix, the number of bits that it shares with `set`.

@@ -94,7 +94,14 @@ class KdTree {
 
   /// Searches in position. `k` is at most size() and kMaxNeighbors.
   void kNearest(detail::ConstRows positions, std::size_t count, int k, detail::RowsOf<std::int32_t> indices) const {
-    detail::kernels::kNearest(plain(), positions, count, k, indices);
+    detail::kernels::kNearest(plain(), positions, count, k, 1, indices);
+  }
+
+  /// The neighbourhoods of `count` of the tree's own points from `first`. They are exact out to `exact_share` of their
+  /// radius. Beyond it, a point may stand in for a nearer one in a leaf that was not visited.
+  void neighborhoods(std::size_t first, std::size_t count, int k, float exact_share,
+                     detail::RowsOf<std::int32_t> indices) const {
+    detail::kernels::kNearest(plain(), positions_.rows().fromColumn(first), count, k, exact_share, indices);
   }
 
   /// For kernels that walk the tree themselves.

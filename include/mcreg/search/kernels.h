@@ -56,8 +56,10 @@ void nearest(const PlainTree& tree, ConstRows positions, ConstRows features, std
              std::size_t count, float max_distance, std::int32_t* indices, float* squared_distances);
 
 /// Row j of `indices` receives each query's j-th nearest point; two whose distances agree to about four digits may
-/// change places. The tree holds at least k points.
-void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, RowsOf<std::int32_t> indices);
+/// change places. The tree holds at least k points. A leaf is visited only if it lies within `exact_share` of the
+/// distance to the k-th point so far; with 1, the search is exact.
+void kNearest(const PlainTree& tree, ConstRows positions, std::size_t count, int k, float exact_share,
+              RowsOf<std::int32_t> indices);
 
 /// Splits `positions / edge` into a whole part, written to `runs`, and a fraction, left in `positions`.
 void locateCells(Rows positions, std::size_t count, const float* inverse_edge, CellRuns& runs);

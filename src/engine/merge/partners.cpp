@@ -1,33 +1,102 @@
 #include "engine/merge/partners.h"
 
 #include <mcreg/methods/features.h>
-#include <mcreg/search/feature_kernels.h>
+
+#include <utility>
+
+#include "engine/proposers/inverted_file.h"
 
 namespace mcreg::detail {
 namespace {
 
-constexpr std::size_t kVoters = 192, kCandidates = 1024;  // Descriptors of each scan.
+/// Descriptors of all scans in one table.
+struct Pool {
+  Table descriptors;
+  std::vector<std::uint32_t> scans;  ///< Of each.
+};
 
-Table sampleOf(const Table& descriptors, std::size_t count) {
-  return descriptors.select(evenSample(descriptors.size(), count), 0, descriptors.height());
+Pool poolOf(const std::vector<const Table*>& tables, std::size_t most_of_each) {
+  Pool pool;
+  std::size_t height = 0;
+  for (std::uint32_t scan = 0; scan < tables.size(); ++scan) {
+    if (tables[scan] == nullptr) continue;
+    pool.scans.insert(pool.scans.end(), std::min(tables[scan]->size(), most_of_each), scan);
+    height = std::max(height, tables[scan]->height());
+  }
+  pool.descriptors = Table(height, pool.scans.size());
+  std::size_t first = 0;
+  for (const Table* table : tables) {
+    if (table == nullptr) continue;
+    const Table sample = table->select(evenSample(table->size(), most_of_each), 0, table->height());
+    for (std::size_t row = 0; row < sample.height(); ++row)
+      std::copy_n(sample[row], sample.size(), pool.descriptors[row] + first);
+    first += sample.size();
+  }
+  return pool;
 }
 
-/// Each voter ranks the scans by its best match in them, and gives each 1 / rank. What all scans have, such as a floor,
-/// spreads its votes evenly.
-void vote(const Table& voters, const std::vector<Table>& candidates, std::size_t own, std::vector<double>& votes) {
-  std::vector<std::size_t> others;
-  Table products(candidates.size(), voters.size());
-  std::vector<std::int32_t> unused(padded(voters.size()));
-  for (std::size_t k = 0; k < candidates.size(); ++k) {
-    if (k == own || candidates[k].size() == 0) continue;
-    others.push_back(k);
-    kernels::mostSimilar(voters.rows(), voters.size(), candidates[k].rows(), 0, candidates[k].size(), voters.height(),
-                         products[k], unused.data());
+/// A scan, and how similar one of its descriptors is to a voter.
+struct Nominee {
+  float product;
+  std::uint32_t scan;
+};
+
+/// The scans are dealt into groups, and each voter of the list nominates the best of each group but its own.
+std::vector<std::vector<Nominee>> nominate(const InvertedList& list, std::uint32_t shuffle, const Pool& voters,
+                                           const Pool& candidates) {
+  constexpr std::uint32_t kGroups = 31;
+  std::vector<std::vector<std::uint32_t>> groups(kGroups);
+  for (const std::uint32_t i : list.descriptors) {
+    const std::uint32_t scan = candidates.scans[i];
+    groups[(scan + scan / kGroups * shuffle) % kGroups].push_back(i);  // In each list, a scan has other companions.
   }
-  for (std::size_t i = 0; i < voters.size(); ++i) {
-    std::stable_sort(others.begin(), others.end(), [&](auto a, auto b) { return products[a][i] > products[b][i]; });
-    for (std::size_t rank = 0; rank < others.size(); ++rank)
-      votes[others[rank]] += products[others[rank]][i] > 0 ? 1 / static_cast<double>(rank + 1) : 0;
+  const Table queries = voters.descriptors.select(list.queries, 0, voters.descriptors.height());
+  std::vector<std::vector<Nominee>> nominees(queries.size());
+  for (const std::vector<std::uint32_t>& group : groups) {
+    const MostSimilar best = findMostSimilar(queries, candidates.descriptors, group);
+    for (std::size_t k = 0; k < queries.size(); ++k) {
+      if (best.indices[k] == kNoMatch) continue;
+      const std::uint32_t scan = candidates.scans[best.indices[k]];
+      if (scan != voters.scans[list.queries[k]]) nominees[k].push_back({best.products[k], scan});
+    }
+  }
+  return nominees;
+}
+
+/// Adds nominees to a ranking, the best first, in which each scan stands once.
+void addToRanking(const std::vector<Nominee>& nominees, std::vector<Nominee>& ranking) {
+  constexpr std::size_t kMostRanks = 16;
+  std::vector<Nominee> all = std::exchange(ranking, {});
+  all.insert(all.end(), nominees.begin(), nominees.end());
+  std::stable_sort(all.begin(), all.end(), [](Nominee a, Nominee b) { return a.product > b.product; });
+  for (const Nominee nominee : all) {
+    if (ranking.size() == kMostRanks) break;
+    if (std::none_of(ranking.begin(), ranking.end(), [&](Nominee known) { return known.scan == nominee.scan; }))
+      ranking.push_back(nominee);
+  }
+}
+
+/// Some descriptors of each scan rank the other scans by their best matches in them, and give each 1 / rank. What all
+/// scans have, such as a floor, spreads its votes evenly. A voter reads only the descriptors of a few inverted lists,
+/// so its work does not grow with the number of scans.
+void vote(const std::vector<const Table*>& descriptors, std::vector<std::vector<double>>& votes) {
+  constexpr std::size_t kVoters = 192;       // Of each scan.
+  constexpr std::size_t kCandidates = 1024;  // Of each scan.
+  constexpr std::size_t kListSize = 2048;
+  constexpr std::size_t kProbes = 3;
+  const Pool voters = poolOf(descriptors, kVoters);
+  const Pool candidates = poolOf(descriptors, kCandidates);
+  const std::vector<InvertedList> lists =
+      sortIntoLists(candidates.descriptors, voters.descriptors, candidates.scans.size() / kListSize, kProbes);
+  std::vector<std::vector<Nominee>> rankings(voters.scans.size());
+  for (std::uint32_t k = 0; k < lists.size(); ++k) {
+    const std::vector<std::vector<Nominee>> nominees = nominate(lists[k], k, voters, candidates);
+    forEachIndex(nominees.size(), 128,
+                 [&](std::size_t i) { addToRanking(nominees[i], rankings[lists[k].queries[i]]); });
+  }
+  for (std::size_t voter = 0; voter < rankings.size(); ++voter) {
+    for (std::size_t rank = 0; rank < rankings[voter].size(); ++rank)
+      votes[voters.scans[voter]][rankings[voter][rank].scan] += 1 / static_cast<double>(rank + 1);
   }
 }
 
@@ -45,18 +114,19 @@ std::vector<std::vector<std::size_t>> rankPartners(const std::vector<Scan>& scan
     oriented = oriented && own.oriented;
   }
   const FeatureScale scale{median(voxels), oriented};
-  std::vector<Table> shapes(scans.size()), paints(scans.size());
+  std::vector<std::shared_ptr<const Features>> features(usable.size());
+  std::vector<const Table*> shapes(scans.size());
+  std::vector<const Table*> paints(scans.size());
   parallelFor(usable.size(), [&](std::size_t i) {
-    const auto features = featuresOf(scans[usable[i]], scale);
-    shapes[usable[i]] = sampleOf(features->shape, kCandidates);
-    paints[usable[i]] = sampleOf(features->paint, kCandidates);
+    features[i] = featuresOf(scans[usable[i]], scale);
+    shapes[usable[i]] = &features[i]->shape;
+    paints[usable[i]] = &features[i]->paint;
   });
 
-  std::vector<std::vector<double>> votes(scans.size(), std::vector<double>(scans.size()));
-  parallelFor(scans.size(), [&](std::size_t k) {
-    vote(sampleOf(shapes[k], kVoters), shapes, k, votes[k]);
-    vote(sampleOf(paints[k], kVoters), paints, k, votes[k]);
-  });
+  // Each starts with one vote, so that a pair that only one side votes for still has a rank.
+  std::vector<std::vector<double>> votes(scans.size(), std::vector<double>(scans.size(), 1));
+  vote(shapes, votes);
+  vote(paints, votes);
   std::vector<std::vector<std::size_t>> partners(scans.size());
   for (const std::size_t k : usable) {
     std::copy_if(usable.begin(), usable.end(), std::back_inserter(partners[k]), [&](std::size_t j) { return j != k; });

@@ -45,8 +45,8 @@ Link ScanSet::align(const Request& request) const {
   Options options = options_;
   if (options.reach == Reach::Automatic) options.reach = Reach::Anywhere;
   if (request.guess) options.search_budget = 0;
-  Result result =
-      alignScans(scans.source, scans.target, options, request.guess ? scans.toUser(*request.guess) : Pose::Identity());
+  const Pose start = request.guess ? scans.toUser(*request.guess) : Pose::Identity();
+  Result result = alignScans(scans.source, scans.target, options, start, request.effort);
   checkScale(scans.source, scans.target, result);
   // A merge tries many pairs, so some pass by luck. One that shares little must also pass the other way round, with a
   // search for better poses near it.

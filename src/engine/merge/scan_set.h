@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mcreg/methods/effort.h>
 #include <mcreg/methods/merge.h>
 #include <mcreg/methods/scan_pair.h>
 
@@ -23,6 +24,7 @@ class ScanSet {
   struct Request {
     std::size_t source, target;
     std::optional<Pose> guess;
+    Effort effort = Effort::Thorough;
   };
 
   ScanSet(const ScanSource& source, const Options& options, const MergeProgress& progress);

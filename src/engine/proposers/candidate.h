@@ -12,8 +12,11 @@ struct Candidate {
   Start how = Start::FinestLevelOnly;
 };
 
+inline constexpr std::size_t kQuickSample = 512;
+
 /// Scores a pose between two clouds, from a sample of one level.
-inline Candidate scored(const ScanPair& pair, const Pose& pose, std::size_t level, std::size_t sample_size = 512) {
+inline Candidate scored(const ScanPair& pair, const Pose& pose, std::size_t level,
+                        std::size_t sample_size = kQuickSample) {
   return {pose, scoreOf(gatherEvidence(pair, pose, level, sample_size), pair.freedom.basis(pose))};
 }
 

@@ -20,9 +20,10 @@ class CompatibilityGraph {
  private:
   const std::uint64_t* row(std::size_t i) const { return bits_.data() + i * words_; }
 
-  /// Lists the members of `set` from `first` on, and for each its neighbours within the set.
-  void countWithin(const std::uint64_t* set, std::size_t first, std::vector<std::uint32_t>& members,
-                   std::vector<std::uint32_t>& counts) const;
+  /// Lists the members of `set` from `first` on.
+  void listMembers(const std::uint64_t* set, std::size_t first, std::vector<std::uint32_t>& members) const;
+  /// For each of `members`, the number of its neighbours within `set`.
+  std::vector<std::uint32_t> countWithin(const std::uint64_t* set, const std::vector<std::uint32_t>& members) const;
 
   std::size_t size_, words_;
   std::vector<std::uint64_t> bits_;

@@ -41,13 +41,18 @@ FeatureMatches::FeatureMatches(const Features& source, const Features& target, C
 }
 
 std::vector<std::uint32_t> FeatureMatches::inliers(const Pose& pose) const {
-  Table moved(3, size());
+  Table moved(3, size(), kUnset);
   kernels::transformPoints(plain(pose), table_.rows(), size(), moved.rows());
   const Eigen::Matrix3f turn = pose.linear().cast<float>();
+  const auto gaps = [&](std::size_t axis) {
+    const auto count = static_cast<Eigen::Index>(size());
+    return Eigen::ArrayXf::Map(moved[axis], count) - Eigen::ArrayXf::Map(table_[6 + axis], count);
+  };
+  const Eigen::ArrayXf squares = gaps(0).square() + gaps(1).square() + gaps(2).square();
   const float limit = square(kInlierDistance * static_cast<float>(scale_.voxel));
   std::vector<std::uint32_t> found;
   for (std::uint32_t k = 0; k < size(); ++k) {
-    if ((moved.vector(0, k) - table_.vector(6, k)).squaredNorm() > limit) continue;
+    if (squares[k] > limit) continue;
     const float cosine = (turn * table_.vector(3, k)).dot(table_.vector(9, k));
     if ((scale_.oriented ? cosine : std::abs(cosine)) > kInlierCosine) found.push_back(k);
   }

@@ -26,7 +26,8 @@ inline constexpr double kLostRelativeScore = 0.64;  ///< Below this share of the
 
 // In a search of all poses.
 inline constexpr double kAmpleSearchMargin = 1;
-inline constexpr double kAmpleInlierRatio = 0.1;  ///< More matches would show nothing new.
+inline constexpr double kClearSearchMargin = 4 * kLeastSearchMargin;  ///< Once a second round has confirmed it.
+inline constexpr double kAmpleInlierRatio = 0.1;                      ///< More matches would show nothing new.
 
 /// Whether a hypothesis passes with so much room that a better one is unlikely. If the scans before it are known, it is
 /// compared with them.
@@ -53,6 +54,23 @@ inline bool isUnsettled(const HypothesisSet& set) {
   const Hypothesis& leader = set.leader();
   if (leader.search) return leader.verdict.status != Status::Ok || !(searchMargin(leader) > kAmpleSearchMargin);
   return !isConvincing(set, leader);
+}
+
+/// The same after two rounds of matching features. Further searches then seldom find a better pose than one that
+/// passes.
+inline bool isStillUnsettled(const HypothesisSet& set) {
+  const Hypothesis& leader = set.leader();
+  return isUnsettled(set) && !(leader.verdict.status == Status::Ok && searchMargin(leader) > kClearSearchMargin);
+}
+
+/// Nothing near the leader can fit.
+inline bool isFarOff(const HypothesisSet& set) {
+  return isHopeless(set.leader().evidence, set.context().freedom.basis(set.leader().pose()));
+}
+
+/// With no guess, even a convincing pose is checked against a search if it is far from the start.
+inline bool needsFeatures(const HypothesisSet& set) {
+  return isUnsettled(set) || (!set.leader().search && set.prior().distance(set.leader().pose()) >= 1);
 }
 
 /// The leader fails its checks, or is clearly worse than the scans before it.

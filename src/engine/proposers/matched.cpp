@@ -9,24 +9,24 @@
 namespace mcreg::detail {
 namespace {
 
-constexpr std::size_t kRoughSample = 768, kFineSample = 1024;  // Points that settle a pose.
-constexpr int kSettlingIterations = 8;
+constexpr std::size_t kFineSample = 1024;  // Points that settle a survivor.
+constexpr int kSettlingIterations = 6;
 
 /// How hard a search by features tries.
-struct Effort {
+struct Quota {
   std::size_t matches;    ///< Of each kind of descriptor.
   std::size_t poses;      ///< The most that are drawn from them.
+  std::size_t sample;     ///< Points that settle each of those.
   std::size_t survivors;  ///< The most that are followed to the finest level.
 };
 
-/// The first finds most pairs that overlap by a third; the second is for the rest.
-constexpr Effort kEfforts[] = {{700, 10, 3}, {6000, 150, 12}};
+constexpr Quota kQuotas[] = {{700, 10, 384, 3}, {2000, 40, 384, 6}, {6000, 150, 768, 12}};
 
 /// Poses at any rotation and shift, from points whose surroundings look alike. Shape and paint are matched apart, so
 /// that a channel which misleads costs only time.
 class FeatureSearch {
  public:
-  FeatureSearch(const ScanPair& pair, const Effort& effort);
+  FeatureSearch(const ScanPair& pair, const Quota& quota);
 
   /// Distinct poses that the pair's freedom allows from `start`, best first.
   std::vector<Candidate> candidates(const Pose& start) const;
@@ -39,26 +39,26 @@ class FeatureSearch {
   std::vector<Candidate> byPaint(const Pose& start) const;
 
   const ScanPair& pair_;
-  Effort effort_;
+  Quota quota_;
   FeatureScale scale_;
   std::shared_ptr<const Features> source_, target_;
   FeatureMatches shape_, paint_;
   std::size_t level_ = 0;  ///< The pair's coarsest that is not coarser than the features.
 };
 
-FeatureSearch::FeatureSearch(const ScanPair& pair, const Effort& effort)
-    : pair_(pair), effort_(effort), scale_(featureScale(pair.source, pair.target)) {
+FeatureSearch::FeatureSearch(const ScanPair& pair, const Quota& quota)
+    : pair_(pair), quota_(quota), scale_(featureScale(pair.source, pair.target)) {
   inParallel([&] { source_ = featuresOf(pair.source, scale_); }, [&] { target_ = featuresOf(pair.target, scale_); });
-  shape_ = {*source_, *target_, Cue::Shape, effort.matches, scale_};
-  paint_ = {*source_, *target_, Cue::Paint, effort.matches, scale_};
+  shape_ = {*source_, *target_, Cue::Shape, quota.matches, scale_};
+  paint_ = {*source_, *target_, Cue::Paint, quota.matches, scale_};
   while (level_ + 1 < pair.levels() && pair.voxel(level_ + 1) < 1.5 * scale_.voxel) ++level_;
 }
 
 std::vector<Candidate> FeatureSearch::byShape(const Pose& start) const {
-  const std::vector<Pose> poses = shape_.findPoses(pair_.freedom, start, effort_.poses);
+  const std::vector<Pose> poses = shape_.findPoses(pair_.freedom, start, quota_.poses);
   // Where the source is a map, most of a sample lies beyond the target.
   const std::size_t excess = std::max<std::size_t>(1, source_->surface->size() / target_->surface->size());
-  const Surface rough = balancedSample(*source_->surface, kRoughSample * excess);
+  const Surface rough = balancedSample(*source_->surface, quota_.sample * excess);
   std::vector<Candidate> found(poses.size());
   parallelFor(poses.size(), [&](std::size_t k) {
     GicpCost cost(rough, *target_->surface, {2 * scale_.voxel, kShapeAlone, {}});
@@ -66,7 +66,7 @@ std::vector<Candidate> FeatureSearch::byShape(const Pose& start) const {
         minimize(cost, poses[k], pair_.freedom, pair_.stopAt(0.1 * scale_.voxel, kSettlingIterations, 2)).pose;
     found[k] = scored(pair_, pose, std::min<std::size_t>(level_, 1));
   });
-  keepBest(effort_.survivors, pair_.voxel(level_), pair_.radius(), found);
+  keepBest(quota_.survivors, pair_.voxel(level_), pair_.radius(), found);
   for (std::size_t level = std::max<std::size_t>(level_, 1); level-- > 0;) {
     const Surface sample = balancedSample(pair_.source.levels[level], kFineSample * excess);
     parallelFor(found.size(), [&](std::size_t k) {
@@ -83,7 +83,7 @@ std::vector<Candidate> FeatureSearch::byShape(const Pose& start) const {
 
 std::vector<Candidate> FeatureSearch::byPaint(const Pose& start) const {
   std::vector<Candidate> found;
-  for (const Pose& pose : paint_.findPoses(pair_.freedom, start, effort_.survivors)) found.push_back({pose, 0});
+  for (const Pose& pose : paint_.findPoses(pair_.freedom, start, quota_.survivors)) found.push_back({pose, 0});
   const std::size_t finest = std::min<std::size_t>(level_, 1);
   parallelFor(found.size(), [&](std::size_t k) {
     Pose pose = found[k].pose;
@@ -97,7 +97,7 @@ std::vector<Candidate> FeatureSearch::candidates(const Pose& start) const {
   std::vector<Candidate> found, painted;
   inParallel([&] { found = byShape(start); }, [&] { painted = byPaint(start); });
   found.insert(found.end(), painted.begin(), painted.end());
-  keepBest(effort_.survivors, pair_.voxel(0), pair_.radius(), found);
+  keepBest(quota_.survivors, pair_.voxel(0), pair_.radius(), found);
   return found;
 }
 
@@ -105,35 +105,26 @@ double FeatureSearch::inlierRatio(const Pose& pose) const {
   return std::max(shape_.inlierRatio(pose), paint_.inlierRatio(pose));
 }
 
-/// With no guess, even a convincing pose is checked against a search if it is far from the start.
-bool needsFeatures(const HypothesisSet& set, bool always_search) {
-  const Hypothesis& leader = set.leader();
-  if (leader.search && leader.search->inlier_ratio >= kAmpleInlierRatio) return false;
-  return always_search || isUnsettled(set) || (!leader.search && set.prior().distance(leader.pose()) >= 1);
-}
-
 }  // namespace
 
-Proposer matchFeatures(bool always_search) {
+Proposer matchFeatures(std::size_t round, Condition needed) {
   return [=](HypothesisSet& set) {
     const ScanPair* pair = set.problem().surfaces();
-    std::vector<Candidate> found;
-    for (const Effort& effort : kEfforts) {
-      if (pair == nullptr || !needsFeatures(set, always_search)) return;
-      const auto search = std::make_shared<const FeatureSearch>(*pair, effort);
-      const std::vector<Candidate> candidates = search->candidates(set.prior().pose());
-      found.insert(found.end(), candidates.begin(), candidates.end());
-      set.setSearch([pair, search, found](const Pose& pose) {
-        SearchSupport support{search->inlierRatio(pose), 0};
-        for (const Candidate& other : found) {
-          if (pair->separation(other.pose, pose) > kElsewhere * pair->voxel(0))
-            support.runner_up = std::max(support.runner_up, other.score);
-        }
-        return support;
-      });
-      set.addCandidates(candidates);
-      set.countStarts(static_cast<int>(candidates.size()));
-    }
+    const std::optional<SearchSupport>& so_far = set.leader().search;
+    if (pair == nullptr || !needed(set)) return;
+    if (so_far && (round == 0 || so_far->inlier_ratio >= kAmpleInlierRatio)) return;
+    const auto search = std::make_shared<const FeatureSearch>(*pair, kQuotas[round]);
+    const std::vector<Candidate> candidates = search->candidates(set.prior().pose());
+    set.addSearch([pair, search, candidates](const Pose& pose) {
+      SearchSupport support{search->inlierRatio(pose), 0};
+      for (const Candidate& other : candidates) {
+        if (pair->separation(other.pose, pose) > kElsewhere * pair->voxel(0))
+          support.runner_up = std::max(support.runner_up, other.score);
+      }
+      return support;
+    });
+    set.addCandidates(candidates);
+    set.countStarts(static_cast<int>(candidates.size()));
   };
 }
 

@@ -82,7 +82,7 @@ void fitTheRest(HypothesisSet& set) {
 Proposer leaveOutParts(bool always_search) {
   return [=](HypothesisSet& set) {
     const ScanPair* pair = set.problem().surfaces();
-    if (pair == nullptr || isConvincing(set, set.leader()) || !(always_search || isUnsettled(set))) return;
+    if (pair == nullptr || isConvincing(set, set.leader()) || !(always_search || isStillUnsettled(set))) return;
     set.addCandidates(searchWithoutParts(*pair, set.leader().pose()));
     set.countStarts(kParts);
   };

@@ -10,11 +10,13 @@ namespace {
 
 /// Where the shapes alone lead, at the pair's own lengths: from the guess on the finest level, since coarser ones pull
 /// a good guess towards more overlap; from the guess on all levels; and from the method's `answer`, which a channel or
-/// one large plane may have held short. Returns those that differ from the answer and from each other.
-std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, const Pose& answer) {
+/// one large plane may have held short. If that answer `is_firm`, only the first is tried. Returns those that differ
+/// from the answer and from each other.
+std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, const Pose& answer, bool is_firm) {
   constexpr std::size_t kSampleSize = 384;  // And more where the source is a map, most of which lies beyond the target.
   const std::size_t excess = std::max<std::size_t>(1, pair.source.levels[0].size() / pair.target.levels[0].size());
-  std::vector<Surface> samples(pair.levels());
+  const std::size_t probes = is_firm ? 1 : 3;
+  std::vector<Surface> samples(is_firm ? 1 : pair.levels());
   parallelFor(samples.size(), [&](std::size_t level) {
     samples[level] = balancedSample(pair.source.levels[level], excess * kSampleSize / (level == 0 ? 1 : 2));
   });
@@ -29,14 +31,14 @@ std::vector<Candidate> probeShapes(const ScanPair& pair, const Pose& guess, cons
   };
   const std::size_t second = std::min<std::size_t>(1, pair.levels() - 1);
   Pose poses[3];
-  parallelFor(3, [&](std::size_t k) {
+  parallelFor(probes, [&](std::size_t k) {
     poses[k] = k == 0   ? descend(guess, 0, 2, 0)
                : k == 1 ? descend(guess, pair.levels() - 1, 6, second)
                         : descend(answer, second, 3, second);
   });
 
   std::vector<Candidate> candidates;
-  for (std::size_t k = 0; k < 3; ++k) {
+  for (std::size_t k = 0; k < probes; ++k) {
     const auto is_new = [&](const Pose& pose) {
       const auto same = [&](const Candidate& other) { return pair.separation(pose, other.pose) < pair.voxel(0); };
       return !same({answer, 0}) && std::none_of(candidates.begin(), candidates.end(), same);
@@ -61,7 +63,16 @@ void probeNearPrior(HypothesisSet& set) {
   const ScanPair* pair = set.problem().surfaces();
   if (pair == nullptr) return;
   const Pose& guess = set.prior().pose();
-  set.addCandidates(probeShapes(*pair, guess, set.leader().pose()));
+  const Pose answer = set.leader().pose();
+  const bool is_firm =
+      isConvincing(set, set.leader()) && shapesDecide(set.leader().evidence, pair->freedom.basis(answer));
+  for (const Candidate& probe : probeShapes(*pair, guess, answer, is_firm)) {
+    // After a search of all poses, the start is only one of many, and need not have an answer of its own.
+    if (set.leader().search &&
+        isHopeless(gatherEvidence(*pair, probe.pose, 0, kQuickSample), pair->freedom.basis(probe.pose)))
+      continue;
+    set.addCandidates({probe});
+  }
 
   const Hypothesis& leader = set.leader();
   const bool slid_along_texture = leader.verdict.status == Status::Ok &&

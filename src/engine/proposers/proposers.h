@@ -42,8 +42,9 @@ Proposer checkFreeSpace(Condition needed);
 /// fine level.
 void probeNearPrior(HypothesisSet& set);
 
-/// Searches all poses, by points whose surroundings look alike.
-Proposer matchFeatures(bool always_search);
+/// Searches all poses, by points whose surroundings look alike. Each round, from 0 to 2, makes more matches than the
+/// one before. The first is made only once.
+Proposer matchFeatures(std::size_t round, Condition needed);
 
 /// Solves without each outer third of the scan in turn. Something that has moved can drag the pose to a compromise that
 /// fits neither it nor the rest.

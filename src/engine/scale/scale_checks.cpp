@@ -86,10 +86,11 @@ void checkScale(const Scan& source, const Scan& target, Result& result) {
 
 void checkAtEqualSizes(const CloudView& source, const CloudView& target, const Options& options, Result& result) {
   constexpr double kAmpleShare = 0.6;  // A scan in its map has more.
-  if (!result.trusted || shareThatFits(result) > kAmpleShare || options.prior) return;
+  // It takes a search to find a place where a cloud of the wrong size fits by chance.
+  if (!result.trusted || result.starts == 1 || shareThatFits(result) > kAmpleShare || options.prior) return;
   const double ratio = measureExtent(target).radius / measureExtent(source).radius;
   if (ratio < 2 && 1 < 2 * ratio) return;
-  const ScaledResult scaled = searchSizes(source, target, options, std::nullopt, ratio, 1);
+  const ScaledResult scaled = searchSizes(source, target, options, std::nullopt, ratio, 1, Effort::Quick);
   if (scaled.trusted && shareThatFits(scaled) > shareThatFits(result)) doubtForScale(scaled.scale, result);
 }
 

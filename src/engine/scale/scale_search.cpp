@@ -27,8 +27,13 @@ CloudView scaledView(CloudView cloud, double scale) {
 class ScaleSearch {
  public:
   ScaleSearch(const CloudView& source, const CloudView& target, const Options& options,
-              const std::optional<Similarity>& guess)
-      : source_(source), target_(target), options_(options), guess_(guess), center_(measureExtent(source).center) {}
+              const std::optional<Similarity>& guess, Effort effort)
+      : source_(source),
+        target_(target),
+        options_(options),
+        guess_(guess),
+        center_(measureExtent(source).center),
+        aligner_(effort) {}
 
   /// The answer that a search at about this scale leads to.
   ScaledResult from(double scale) {
@@ -113,8 +118,8 @@ class ScaleSearch {
 }  // namespace
 
 ScaledResult searchSizes(const CloudView& source, const CloudView& target, const Options& options,
-                         const std::optional<Similarity>& guess, double likeliest, int steps) {
-  ScaleSearch search(source, target, options, guess);
+                         const std::optional<Similarity>& guess, double likeliest, int steps, Effort effort) {
+  ScaleSearch search(source, target, options, guess, effort);
   std::vector<ScaledResult> found;
   for (int k = 0; k <= 2 * steps; ++k) {
     const int step = (k + 1) / 2 * (k % 2 == 0 ? -1 : 1);
@@ -144,7 +149,9 @@ ScaledResult findScale(const CloudView& source, const CloudView& target, const O
   const double ratio = measureExtent(target).radius / measureExtent(source).radius;
   const double likeliest = start ? start->scale : std::isnormal(ratio) ? ratio : 1;
   ScaledResult result;
-  withThreads(options.threads, [&] { result = searchSizes(source, target, options, start, likeliest, start ? 2 : 8); });
+  withThreads(options.threads, [&] {
+    result = searchSizes(source, target, options, start, likeliest, start ? 2 : 8, Effort::Thorough);
+  });
   result.transform = Similarity{Pose(result.transform), result.scale}.matrix();
   for (Eigen::Matrix4d& rival : result.rivals) rival = Similarity{Pose(rival), result.scale}.matrix();
   // The advice on sizes is for those who have not asked for the scale.

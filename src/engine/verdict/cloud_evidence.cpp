@@ -86,8 +86,10 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose, std::size_t leve
 
 Evidence gatherEvidence(const ScanPair& pair, const Pose& pose) {
   Evidence fine = gatherEvidence(pair, pose, 0, kEvidenceSample);
-  // If only a few points hold some direction, a small sample could miss them.
-  if (fine.overlap > 0 && (fine.overlap < kLargeShare || !shapesDecide(fine, pair.freedom.basis(pose))))
+  // If only a few points hold some direction, a small sample could miss them. But many that disagree are enough.
+  const Steps basis = pair.freedom.basis(pose);
+  const bool is_sparse = fine.overlap < kLargeShare || !shapesDecide(fine, basis);
+  if (fine.overlap > 0 && is_sparse && !(fine.near_share > kLargeShare && isHopeless(fine, basis)))
     fine = gatherEvidence(pair, pose, 0, 4 * kEvidenceSample);
   fine.sensor_specific = findColor(pair.target.channel_names) == pair.target.channel_names.size();
   if (fine.overlap > 0) addCoarseSupport(pair, pose, fine);
@@ -95,7 +97,7 @@ Evidence gatherEvidence(const ScanPair& pair, const Pose& pose) {
   // A camera and a depth sensor are never quite aligned in space or time, and fine texture then disagrees even at the
   // right pose. So texture is judged where it agrees best: on the finest level or the second coarsest, or, if the
   // shapes decide, on the coarsest, which only asks whether this is the same place.
-  const bool decided = shapesDecide(fine, pair.freedom.basis(pose));
+  const bool decided = shapesDecide(fine, basis);
   for (std::size_t level = pair.levels() - 2; level < pair.levels() - (decided ? 0 : 1); ++level) {
     if (decided && fine.channel_agreement > kLeastChannelAgreement) break;
     const Evidence coarse = compareLevel(pair, pose, level, kEvidenceSample);

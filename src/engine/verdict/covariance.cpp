@@ -40,7 +40,8 @@ Matrix6d biasCovariance(const Evidence& evidence, const Matrix6d& support, const
 double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
   const Pose& pose = hypothesis.pose();
   const Steps basis = pair.freedom.basis(pose);
-  GicpCost cost(pair.source.levels[0], pair.target.levels[0], {kReach * pair.voxel(0), kShapeAlone, {}});
+  const Surface& source = hypothesis.solution.sample ? *hypothesis.solution.sample : pair.source.levels[0];
+  GicpCost cost(source, pair.target.levels[0], {kReach * pair.voxel(0), kShapeAlone, {}});
   if (cost.update(pose) < kLeastMatches) return 0;
   const Vector6d step = dampedStep(cost.linearize(pose), basis, 0, pair.radius());
   // Measure the shapes' own errors at the pose that they prefer. At a pose that is off, the gaps would be too large.

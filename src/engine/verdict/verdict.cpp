@@ -104,6 +104,14 @@ bool shapesDecide(const Evidence& evidence, const Steps& basis) {
          spectrum(evidence.shape.support, evidence.motion, basis).least() > kFirmInformation;
 }
 
+bool isHopeless(const Evidence& evidence, const Steps& basis) {
+  constexpr double kOdds = 0.5;    // Half of what trust needs at the least.
+  constexpr double kMisses = 0.1;  // A degenerate pose has poor odds even if it is right.
+  const Verdict verdict = judge(evidence, basis, NoiseModel());
+  if (verdict.status == Status::LowOverlap) return true;
+  return verdict.odds < kOdds && (verdict.status != Status::Degenerate || evidence.all.misses > kMisses);
+}
+
 double scoreOf(const Evidence& evidence, const Steps& basis, const NoiseModel& noise) {
   return evidence.overlap > 0 ? score(evidence, consistency(evidence, basis), noise) : 0;
 }

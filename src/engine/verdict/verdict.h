@@ -31,6 +31,9 @@ struct Verdict {
 /// Whether the shapes alone fix every motion in `basis`, and agree on it beyond doubt.
 bool shapesDecide(const Evidence& evidence, const Steps& basis);
 
+/// Whether a pose between two clouds fails by so much that neither more points nor more iterations could save it.
+bool isHopeless(const Evidence& evidence, const Steps& basis);
+
 /// The score of a pose that may move within `basis`.
 double scoreOf(const Evidence& evidence, const Steps& basis, const NoiseModel& noise = {});
 

@@ -74,6 +74,7 @@ class CcndtAlgorithm : public Algorithm {
     settings.noise.given = options.channels.covariance;
     settings.noise.drop_white = true;
     settings.neighbors = 12;
+    settings.exact_share = detail::kRoughNeighborhood;
     Surface surface = detail::indexSurface(points, scan.voxel, settings);
     // Region growing needs no normals, but a user's clusterer may ask for them.
     if constexpr (!std::is_same_v<Clusterer, RegionGrowing>) detail::describeShapes(surface, settings);

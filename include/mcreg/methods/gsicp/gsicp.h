@@ -52,7 +52,10 @@ class GsicpAlgorithm : public Algorithm {
 
   void prepare(const CloudView& cloud, const Options& options, const std::optional<Attitude>& attitude,
                Scan& scan) const override {
-    const detail::GroundModel ground(cloud, scan.extent, options.ground, attitude);
+    // Several beams meet each column, so it is found as surely as a far larger cube is.
+    const std::size_t step = settings_.matches_every_point ? 1 : detail::readingStep(cloud, 4 * scan.voxel);
+    const CloudView points = detail::thinned(cloud, step);
+    const detail::GroundModel ground(points, scan.extent, options.ground, attitude);
     if (!ground.found()) {
       scan.fail(Status::NoGround, "shows no ground under the sensor: give its attitude, or use MCGICP");
       return;
@@ -63,8 +66,11 @@ class GsicpAlgorithm : public Algorithm {
     own.ground_threshold = options.ground.threshold * ground.unit();
     const auto threshold = static_cast<float>(own.ground_threshold);
 
-    const VoxelGrid grid = detail::gridOfObstacles(ground, threshold, cloud.size, scan.voxel);
+    const VoxelGrid grid = detail::gridOfObstacles(ground, threshold, points.size, scan.voxel);
     const std::vector<bool> adjacent = detail::prepareCells(grid, options.cells, levelCount(), scan);
+    for (Surface& level : scan.levels) {
+      for (std::uint32_t& index : level.input_indices) index *= static_cast<std::uint32_t>(step);
+    }
     if (!settings_.matches_every_point || scan.status != Status::Ok) return;
     own.points = detail::prepareObstaclePoints(ground, threshold, cloud.size, grid, adjacent, scan.voxel);
     if (options.cells.match_within_class) detail::separateClasses(own.points, scan.voxel);
