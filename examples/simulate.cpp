@@ -1,7 +1,8 @@
-// Writes a simulated pair of scans and the true pose between them, or a short drive.
+// Writes a simulated pair of scans and the true pose between them, or a short run.
 #include <mcreg/io/cloud_file.h>
 #include <mcreg/io/poses.h>
 
+#include <cmath>
 #include <iostream>
 
 #include "simulator/sensors.h"
@@ -12,21 +13,38 @@ namespace io = mcreg::io;
 
 namespace {
 
-/// A folder of scans, a tenth of a second apart.
-void writeDrive(const std::filesystem::path& folder) {
+/// Writes a scan from each pose of the path, and the poses as seen from the first.
+template <typename Sensor>
+void writeRun(const Sensor& sensor, const sim::Scene& scene, const std::vector<Eigen::Isometry3d>& path,
+              const std::filesystem::path& folder) {
   std::vector<io::Output> outputs;
   io::Trajectory truth;
-  const sim::Scene town = sim::town(1);
-  for (unsigned i = 0; i < 12; ++i) {
-    const Eigen::Isometry3d pose = sim::pose(10, 0, 1.8) * sim::pose(0.7 * i, 0.01 * i * i, 0, 1.5 * i);
-    outputs.push_back(io::encodeCloud(folder / (std::to_string(i) + ".pcd"),
-                                      io::toCloudFile(sim::Lidar().scan(town, pose, i).cloud)));
-    truth.poses.push_back((sim::pose(-10, 0, -1.8) * pose).matrix());
+  for (unsigned i = 0; i < path.size(); ++i) {
+    const sim::Scan scan = sensor.scan(scene, path[i], i);
+    outputs.push_back(io::encodeCloud(folder / (std::to_string(i) + ".pcd"), io::toCloudFile(scan.cloud)));
+    truth.poses.push_back((path[0].inverse() * path[i]).matrix());
   }
   outputs.push_back({folder / "poses.txt", io::formatKitti(truth)});
   std::filesystem::create_directories(folder);
   io::writeFiles(outputs);
-  std::cout << "Simulated a drive: 12 scans and poses.txt in " << folder.string() << '\n';
+  std::cout << "Simulated a run: " << path.size() << " scans and poses.txt in " << folder.string() << '\n';
+}
+
+/// A car's LiDAR on a bend.
+std::vector<Eigen::Isometry3d> drive() {
+  std::vector<Eigen::Isometry3d> path(12);
+  for (unsigned i = 0; i < path.size(); ++i) path[i] = sim::pose(10 + 0.7 * i, 0.01 * i * i, 1.8, 1.5 * i);
+  return path;
+}
+
+/// A depth camera that is carried once around the middle of the room. It looks inwards, and nods.
+std::vector<Eigen::Isometry3d> walk() {
+  std::vector<Eigen::Isometry3d> path(120);
+  for (unsigned i = 0; i < path.size(); ++i) {
+    const double pitch = 25 + 15 * std::sin(0.5 * i);
+    path[i] = sim::camera(sim::pose(-0.1, -0.25, 1.5, 3.0 * i) * sim::pose(-0.9, 0, 0, 0, pitch));
+  }
+  return path;
 }
 
 }  // namespace
@@ -34,11 +52,15 @@ void writeDrive(const std::filesystem::path& folder) {
 int main(int argc, char** argv) try {
   const std::string kind = argc == 3 ? argv[1] : "";
   if (kind == "drive") {
-    writeDrive(argv[2]);
+    writeRun(sim::Lidar(), sim::town(1), drive(), argv[2]);
+    return 0;
+  }
+  if (kind == "walk") {
+    writeRun(sim::DepthCamera{320, 240}, sim::room(), walk(), argv[2]);
     return 0;
   }
   if (kind != "room" && kind != "wall" && kind != "street")
-    throw std::invalid_argument("usage: mcreg_simulate room|wall|street|drive FOLDER");
+    throw std::invalid_argument("usage: mcreg_simulate room|wall|street|drive|walk FOLDER");
   const bool street = kind == "street";
   const sim::Scene scene = street ? sim::town(1) : kind == "room" ? sim::room() : sim::wall(sim::mosaic(0.15, 1));
   const Eigen::Isometry3d target = street ? sim::pose(10, 0, 1.8) : sim::camera(sim::pose(0, 0, 1.4, 0, 20));
