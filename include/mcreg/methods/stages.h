@@ -61,13 +61,14 @@ struct Schedule {
   double first_gate = 6;    ///< The farthest match on the first level of a far start.
   double tolerance = 0.02;  ///< The step at which the finest level ends.
   int inner_steps = 2;
+  double trial_tolerance = 0.03;  ///< The step at which the trial ends; with 0, there is none.
 
   static constexpr double kGate = 3;                ///< The farthest match on the other levels.
   static constexpr double kNarrowGate = 2;          ///< The farthest match from Start::NarrowGate.
-  static constexpr double kCoarseTolerance = 0.06;  ///< The step at which the other levels and the trial end.
+  static constexpr double kCoarseTolerance = 0.06;  ///< The step at which the other levels end.
 
   /// One scale, and one step for each round of matching.
-  static Schedule asPublished() { return {false, 10, 0.005, 1}; }
+  static Schedule asPublished() { return {false, 10, 0.005, 1, kCoarseTolerance}; }
 };
 
 /// The number of levels whose voxel is not wider than the user's gate.
@@ -103,11 +104,13 @@ template <typename CostType>
 Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start how, const Schedule& schedule,
                             const CostTerms& terms, const Surface* source = nullptr) {
   const std::size_t count = schedule.coarse_to_fine && how == Start::CoarseToFine ? usableLevels(pair) : 1;
-  const std::size_t trials = pair.hooks.assess && source == nullptr ? 1 : 0;
+  const std::size_t trials = pair.hooks.assess && schedule.trial_tolerance > 0 && source == nullptr ? 1 : 0;
   return minimizeInStages(pair, start, count + trials, [&](std::size_t index) {
     const std::size_t level = index - std::min(index, trials);
-    const double tolerance = index == 0 ? schedule.tolerance : Schedule::kCoarseTolerance;
-    Stage stage{nullptr, tolerance * pair.voxel(level), schedule.inner_steps, index > 0 && level == 0};
+    const bool is_trial = index > 0 && level == 0;
+    double tolerance = level == 0 ? schedule.tolerance : Schedule::kCoarseTolerance;
+    if (is_trial) tolerance = schedule.trial_tolerance;
+    Stage stage{nullptr, tolerance * pair.voxel(level), schedule.inner_steps, is_trial};
     if (stage.is_trial) stage.sample = trialSample(pair);
     const Surface& from = source != nullptr ? *source : stage.sample ? *stage.sample : pair.source.levels[level];
     const MatchSettings settings{gateOn(pair, level, count, how, schedule), terms, pair.hooks};
