@@ -51,9 +51,22 @@ void HypothesisSet::addStart(const Pose& start, Start how) {
 
 void HypothesisSet::addCandidates(const std::vector<Candidate>& candidates) {
   for (const Candidate& candidate : candidates) {
-    if (hasAChance(candidate.pose, candidate.score) && !contains(candidate.pose))
+    if (!hasAChance(candidate.pose, candidate.score)) {
+      passed_over_.push_back(candidate.pose);
+    } else if (!contains(candidate.pose)) {
       addStart(candidate.pose, candidate.how);
+    }
   }
+}
+
+std::vector<Candidate> HypothesisSet::posesSeen() const {
+  std::vector<Candidate> seen;
+  seen.reserve(hypotheses_.size() + passed_over_.size());
+  for (const Hypothesis& known : hypotheses_)
+    seen.push_back({known.pose(), known.search ? known.search->inlier_ratio : known.verdict.score});
+  if (!search_) return seen;
+  for (const Pose& pose : passed_over_) seen.push_back({pose, search_(pose).inlier_ratio});
+  return seen;
 }
 
 void HypothesisSet::addSearch(std::function<SearchSupport(const Pose&)> support) {

@@ -35,6 +35,9 @@ class HypothesisSet {
   void addStart(const Pose& start, Start how);
   /// The same for each candidate that is new and has a chance.
   void addCandidates(const std::vector<Candidate>& candidates);
+  /// The hypotheses and, after a search of all poses, the candidates that had no chance. Each is scored by the share of
+  /// that search's matches that it satisfies; without a search, by its verdict.
+  std::vector<Candidate> posesSeen() const;
 
   /// Starting poses tried so far, for Result::starts.
   int starts() const { return starts_; }
@@ -50,6 +53,7 @@ class HypothesisSet {
   const Problem& problem_;
   const LocalPrior& prior_;
   std::vector<Hypothesis> hypotheses_;
+  std::vector<Pose> passed_over_;
   std::function<SearchSupport(const Pose&)> search_;
   int starts_ = 1;
 };

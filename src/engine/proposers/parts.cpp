@@ -60,9 +60,9 @@ void fitTheRest(HypothesisSet& set) {
   if (leader.evidence.all.violations <= kNoticeableViolations) return;
   constexpr std::size_t kMostStarts = 4;
   std::vector<Candidate> candidates = {{set.prior().pose(), HUGE_VAL}};
-  for (const Hypothesis& other : set.all()) {
-    if (pair->separation(other.pose(), leader.pose()) > set.context().reach())
-      candidates.push_back({other.pose(), other.search ? other.search->inlier_ratio : other.verdict.score});
+  // The other part's pose may have scored badly, since the leader's part does not fit there.
+  for (const Candidate& other : set.posesSeen()) {
+    if (pair->separation(other.pose, leader.pose()) > set.context().reach()) candidates.push_back(other);
   }
   keepBest(kMostStarts, pair->voxel(0), pair->radius(), candidates);
   set.countStarts(static_cast<int>(candidates.size()));
