@@ -21,8 +21,10 @@ DegreesOfFreedom localMask(const DegreesOfFreedom& mask, const Pose& frame) {
   return local;
 }
 
-/// A user who takes part in the iterations, or says when they end, gets all of them on all points.
+/// A user who takes part in the iterations, or says when they end, gets all of them on all points. So do 2-D scans
+/// and GSICP's cells: they are so few that a trial would save nothing.
 bool allowsTrials(const ScanPair& pair) {
+  if (pair.source.planar && pair.target.planar) return false;
   const Options& options = pair.options;
   return !pair.hooks.filter && !pair.hooks.finder && !pair.hooks.observe && options.translation_epsilon == 0 &&
          options.rotation_epsilon == 0 && options.cost_epsilon == 0;

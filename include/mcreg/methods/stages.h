@@ -61,7 +61,7 @@ struct Schedule {
   double first_gate = 6;    ///< The farthest match on the first level of a far start.
   double tolerance = 0.02;  ///< The step at which the finest level ends.
   int inner_steps = 2;
-  double trial_tolerance = 0.03;  ///< The step at which the trial ends; with 0, there is none.
+  double trial_tolerance = 0.03;  ///< The step at which the trial ends.
 
   static constexpr double kGate = 3;                ///< The farthest match on the other levels.
   static constexpr double kNarrowGate = 2;          ///< The farthest match from Start::NarrowGate.
@@ -104,7 +104,7 @@ template <typename CostType>
 Solution minimizeOverLevels(const ScanPair& pair, const Pose& start, Start how, const Schedule& schedule,
                             const CostTerms& terms, const Surface* source = nullptr) {
   const std::size_t count = schedule.coarse_to_fine && how == Start::CoarseToFine ? usableLevels(pair) : 1;
-  const std::size_t trials = pair.hooks.assess && schedule.trial_tolerance > 0 && source == nullptr ? 1 : 0;
+  const std::size_t trials = pair.hooks.assess && source == nullptr ? 1 : 0;
   return minimizeInStages(pair, start, count + trials, [&](std::size_t index) {
     const std::size_t level = index - std::min(index, trials);
     const bool is_trial = index > 0 && level == 0;

@@ -13,7 +13,7 @@ struct GsicpSettings {
   bool matches_every_point = false;  ///< The source is its obstacle points, not its cells.
   float height_floor = 1;            ///< The least gate on heights, in ground thresholds.
   CostTerms terms = {Metric::PlaneToPlane, Weights::Cauchy, ChannelRole::Search};
-  Schedule schedule = {true, 6, 0.01, 2, 0};  ///< The cells are so few that a trial on a sample would save nothing.
+  Schedule schedule = {true, 6, 0.01, 2};
 
   static GsicpSettings asPublished() {
     return {true, 0, {Metric::PointToPoint, Weights::Equal, ChannelRole::Search}, Schedule::asPublished()};
