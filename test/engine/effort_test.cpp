@@ -1,38 +1,51 @@
 // The work that is left out must not change an answer.
 #include <mcreg/methods/aligner.h>
+#include <mcreg/methods/quick_gicp.h>
 
+#include "engine/lazy_scan.h"
 #include "support/aligning.h"
+#include "support/evidence.h"
 
 namespace mcreg::test {
 namespace {
 
 /// An epsilon of the user's turns the trial off, so this ends on all points.
-Options onAllPoints() {
-  Options options;
+Options onAllPoints(Options options) {
   options.translation_epsilon = 1e-4;
   return options;
 }
 
 TEST(Effort, APoseFromASampleLiesWithinTheUncertaintyOfThatFromAllPoints) {
   for (const Pair& pair : {roomPair(), lidarPair(sim::town(0), kStreetView, kDriveMotion, 1, {64, 2000})}) {
-    const Result sampled = align(pair);
-    const Result whole = align(pair, onAllPoints());
+    Options fine;
+    fine.voxel = detail::measureExtent(pair.source).radius / 80;  // So that the sample is a small part.
+    const Result sampled = align(pair, fine);
+    const Result whole = align(pair, onAllPoints(fine));
     ASSERT_TRUE(sampled.trusted && whole.trusted);
     const Vector6d gap = detail::stepBetween(Pose(sampled.transform), Pose(whole.transform));
     EXPECT_LT(gap.dot(whole.covariance.ldlt().solve(gap)), 12.6);  // χ² of six degrees of freedom, at 95%.
   }
 }
 
-TEST(Effort, AHopelessPoseIsNotRefinedOnAllPoints) {
-  const Pair unrelated{roomPair().source, moved(streetPair().target, Eigen::Affine3d(Eigen::Scaling(0.1))), {}};
-  Options options;
-  options.search_budget = 0;
-  options.max_iterations = 1000;
-  const Result sampled = align(unrelated, options);
-  options.translation_epsilon = 1e-9;
-  const Result whole = align(unrelated, options);
-  EXPECT_FALSE(sampled.trusted || whole.trusted);
-  EXPECT_LT(sampled.iterations, whole.iterations);
+TEST(Effort, OnlyAFirmOrAHopelessTrialEndsOnItsSample) {
+  const Options options;
+  const ChannelCloud& cloud = roomPair().target;
+  const Scan scan = detail::prepareScan(cloud, detail::measureExtent(cloud), 0.015, options, std::nullopt);
+  for (const detail::Outlook outlook : {detail::Outlook::Open, detail::Outlook::Firm, detail::Outlook::Hopeless}) {
+    ScanPair pair{scan, scan, options, {}, {}};
+    pair.hooks.assess = [outlook](const Pose& /*pose*/) { return outlook; };
+    const Solution solution = detail::solveByShape(pair, sim::pose(0.03, 0, 0, 1), Start::CoarseToFine);
+    EXPECT_LT(solution.summary.pose.translation().norm(), 1e-3);
+    EXPECT_EQ(solution.summary.matches == scan.levels[0].size(), outlook == detail::Outlook::Open);
+  }
+}
+
+TEST(Effort, APoseThatLeavesMostNearPointsOffTheSurfaceIsHopeless) {
+  const detail::Steps all = Matrix6d::Identity();
+  detail::Evidence evidence = perfectFit(0.1);
+  EXPECT_FALSE(detail::isHopeless(evidence, all));
+  evidence.all = evidence.diffuse = {0.9, 0.5};
+  EXPECT_TRUE(detail::isHopeless(evidence, all));
 }
 
 TEST(Effort, AQuickSearchFindsAnEasyPairAndGivesUpSoonerOnAnUnrelatedOne) {

@@ -12,9 +12,12 @@ namespace {
 using detail::LazyScan;
 
 LazyScan lazyScanOf(const ChannelCloud& cloud) {
-  Options options;
-  options.voxel = 0.3;
-  return {cloud, nullptr, detail::measureExtent(cloud), options};
+  static const Options kOptions = [] {
+    Options options;
+    options.voxel = 0.3;
+    return options;
+  }();
+  return {cloud, nullptr, detail::measureExtent(cloud), kOptions};
 }
 
 TEST(Estimate, ACloudAndAMapTrustTheSamePoseAndRefuteAnotherStreet) {
@@ -81,6 +84,18 @@ TEST(Estimate, APoseFromTheOutlinesNeedsItsSecondOpinionToo) {
     EXPECT_NEAR(set.all()[1].pose().translation().x(), 0.05, 0.01);
     EXPECT_EQ(set.all()[1].verdict.status, confirmed ? Status::Ok : Status::SurfacesDisagree);
   }
+}
+
+TEST(Estimate, ACandidateWithNoChanceIsRememberedWithTheSearchsSupport) {
+  const MadeUpProblem problem(0.1, true);
+  const detail::LocalPrior prior(problem.context(), {});
+  detail::HypothesisSet set(problem, prior);
+  set.addSearch([](const Pose& pose) { return detail::SearchSupport{pose.translation().x(), 0}; });
+  set.addCandidates({{sim::pose(0.25, 0, 0), 0}});
+  EXPECT_EQ(set.all().size(), 1U);
+  const std::vector<detail::Candidate> seen = set.posesSeen();
+  ASSERT_EQ(seen.size(), 2U);
+  EXPECT_DOUBLE_EQ(seen[1].score, 0.25);
 }
 
 TEST(Estimate, ADegenerateAndAmbiguousPoseHasBothUncertainties) {

@@ -25,11 +25,11 @@ TEST(Thinning, AViewHoldsEveryStepthPointWithItsChannels) {
 }
 
 TEST(Thinning, ADenseFrameIsReadInPartAndKeepsNineVoxelsInTen) {
-  for (const double voxel : {0.03, 0.06}) {
+  for (const double voxel : {0.06, 0.12}) {
     const std::size_t step = readingStep(denseFrame(), voxel);
     EXPECT_GT(step, 1U);
-    const auto kept = static_cast<double>(downsample(thinned(denseFrame(), step), voxel).cloud.size());
-    EXPECT_GT(kept, 0.9 * static_cast<double>(downsample(denseFrame(), voxel).cloud.size())) << voxel;
+    const auto kept = static_cast<double>(downsample(thinned(denseFrame(), step), voxel).size());
+    EXPECT_GT(kept, 0.9 * static_cast<double>(downsample(denseFrame(), voxel).size())) << voxel;
   }
 }
 

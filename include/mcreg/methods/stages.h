@@ -17,11 +17,13 @@ struct Stage {
 
 inline constexpr int kTrialIterations = 6;
 
-/// Whether a trial has left nothing for the last stage to do.
-inline bool isConclusive(const ScanPair& pair, const Summary& trial) {
-  if (trial.costs.empty()) return false;
-  const Outlook outlook = pair.hooks.assess(trial.pose);
-  return outlook == Outlook::Hopeless || (outlook == Outlook::Firm && trial.converged);
+/// Whether a trial has left so little to do that the last stage is not worth its time.
+inline bool isConclusive(const ScanPair& pair, const Solution& trial) {
+  if (trial.summary.costs.empty()) return false;
+  const Outlook outlook = pair.hooks.assess(trial.summary.pose);
+  // Unless the sample is a small part, one more iteration on all points costs less than the trial did.
+  const bool finishing_is_cheap = trial.sample && 4 * trial.sample->size() > pair.source.levels[0].size();
+  return outlook == Outlook::Hopeless || (outlook == Outlook::Firm && trial.summary.converged && !finishing_is_cheap);
 }
 
 /// Minimizes `make_stage(count - 1)` down to `make_stage(0)`, each from the answer before. The stages share the user's
@@ -49,7 +51,7 @@ Solution minimizeInStages(const ScanPair& pair, const Pose& start, std::size_t c
     solution.cost = std::move(stage.cost);
     solution.sample = std::move(stage.sample);
     costs.insert(costs.end(), solution.summary.costs.begin(), solution.summary.costs.end());
-    if (stage.is_trial && isConclusive(pair, solution.summary)) break;
+    if (stage.is_trial && isConclusive(pair, solution)) break;
   }
   solution.summary.costs = std::move(costs);
   return solution;
@@ -61,7 +63,7 @@ struct Schedule {
   double first_gate = 6;    ///< The farthest match on the first level of a far start.
   double tolerance = 0.02;  ///< The step at which the finest level ends.
   int inner_steps = 2;
-  double trial_tolerance = 0.03;  ///< The step at which the trial ends.
+  double trial_tolerance = 0.02;  ///< The step at which the trial ends.
 
   static constexpr double kGate = 3;                ///< The farthest match on the other levels.
   static constexpr double kNarrowGate = 2;          ///< The farthest match from Start::NarrowGate.

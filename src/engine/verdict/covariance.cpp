@@ -35,12 +35,9 @@ Matrix6d biasCovariance(const Evidence& evidence, const Matrix6d& support, const
   return covariance;
 }
 
-}  // namespace
-
-double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
-  const Pose& pose = hypothesis.pose();
+/// surpriseOfShapes(), from the source's finest level or a sample of it.
+double surpriseOf(const Surface& source, const ScanPair& pair, const Pose& pose) {
   const Steps basis = pair.freedom.basis(pose);
-  const Surface& source = hypothesis.solution.sample ? *hypothesis.solution.sample : pair.source.levels[0];
   GicpCost cost(source, pair.target.levels[0], {kReach * pair.voxel(0), kShapeAlone, {}});
   if (cost.update(pose) < kLeastMatches) return 0;
   const Vector6d step = dampedStep(cost.linearize(pose), basis, 0, pair.radius());
@@ -53,6 +50,19 @@ double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
   const Matrix6d covariance =
       jackknifeCovariance(cost, theirs, basis, pair.radius()) + biasCovariance(evidence, evidence.shape.support, basis);
   return fuse(covariance, Matrix6d::Zero(), step, basis).surprise;
+}
+
+}  // namespace
+
+double surpriseOfShapes(const ScanPair& pair, const Hypothesis& hypothesis) {
+  const Surface& all = pair.source.levels[0];
+  if (const auto& sample = hypothesis.solution.sample) {
+    // The variance falls at most in proportion to the points. If even that leaves the pose likely, the sample will do.
+    const double surprise = surpriseOf(*sample, pair, hypothesis.pose());
+    if (surprise * static_cast<double>(all.size()) < kChiSquare999 * static_cast<double>(sample->size()))
+      return surprise;
+  }
+  return surpriseOf(all, pair, hypothesis.pose());
 }
 
 Matrix6d cloudCovariance(const ScanPair& pair, const Hypothesis& hypothesis, const Steps& firm) {
