@@ -50,7 +50,11 @@ void InertialFilter::resume(double time, const MotionFilter& motion) {
   // It is the sensor's pose that is known. The IMU's is as uncertain as its mounting and its clock.
   Eigen::MatrixXd kept = mapModel();
   kept.bottomRows(kSize - kSpeed).setZero();
-  propagate(Eigen::MatrixXd::Identity(kSize, kSize) - kept.lazyProduct(poseModel()));
+  Eigen::MatrixXd transition = Eigen::MatrixXd::Identity(kSize, kSize) - kept.lazyProduct(poseModel());
+  // So is its velocity, which is the sensor's less ω × lever.
+  const Eigen::Vector3d rate = body_.pose.linear() * corrected(stream_->at(body_.time)).head<3>();
+  transition.block<3, 3>(kSpeed, kSensorShift) = -skew(rate) * body_.pose.linear();
+  propagate(transition);
 }
 
 double InertialFilter::tiltVariance() const {
@@ -123,6 +127,7 @@ Sweep InertialFilter::sweep(const Interval& interval) const {
 void InertialFilter::predict(const Interval& interval) {
   const Pose before = pose();
   const Body start = body_;
+  sweep_duration_ = interval.times.last - interval.times.first;
   const double end = interval.times.stamp + interval.times.middle + time_offset_;
   using Rows = Eigen::Matrix<double, 3, kSensorTurn>;
   Rows turn = Rows::Zero();
@@ -222,11 +227,22 @@ void InertialFilter::correct(const Eigen::VectorXd& error) {
   body_ = advanced(body_, body_.time + error[kClock]);
 }
 
+/// The scan was deskewed by the filter's own velocity. An error in that moves each point by δv times its time from the
+/// middle of the sweep, which has a variance of duration² / 12. The fit absorbs much of that, so it does not show
+/// there.
+UncertainPose InertialFilter::withDeskewingError(UncertainPose measured) const {
+  const double bending = square(sweep_duration_) / 12 * covariance_.block<3, 3>(kSpeed, kSpeed).trace();
+  const double own = measured.covariance.bottomRightCorner<3, 3>().trace();
+  if (own > 0) measured.covariance *= 1 + bending / own;
+  return measured;
+}
+
 void InertialFilter::observePose(const UncertainPose& measured) {
   constexpr double kRate = 0.15;
   constexpr double kLargestFactor = 1e4;
-  const Vector6d innovation = stepBetween(pose(), measured.pose);
-  const Matrix6d spread = poseCovariance() + measured.covariance;
+  const UncertainPose widened = withDeskewingError(measured);
+  const Vector6d innovation = stepBetween(pose(), widened.pose);
+  const Matrix6d spread = poseCovariance() + widened.covariance;
   for (Eigen::Index part = 0; part < 2; ++part) {
     const Eigen::Vector3d error = innovation.segment<3>(3 * part);
     const Eigen::Matrix3d variance = spread.block<3, 3>(3 * part, 3 * part);
@@ -235,7 +251,7 @@ void InertialFilter::observePose(const UncertainPose& measured) {
       noise_factors_[part] =
           std::clamp(noise_factors_[part] * std::exp(kRate * std::min(excess, 5.0)), 1.0, kLargestFactor);
   }
-  updatePose(measured, kChiSquare999);
+  updatePose(widened, kChiSquare999);
 }
 
 void InertialFilter::startAgain(const InertialFilter& later, const Interval& first) {

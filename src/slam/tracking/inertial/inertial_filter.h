@@ -85,6 +85,7 @@ class InertialFilter final : public Filter {
   Body advanced(Body body, double time) const;
   void addProcessNoise(double from, double to, const Eigen::Vector3d& turn, const Eigen::Vector3d& push);
   void observeWheels(const Prior& wheels, const Pose& before, double seconds);
+  UncertainPose withDeskewingError(UncertainPose measured) const;
   void setVariance(Part part, double sigma) { covariance_.diagonal().segment<3>(part).setConstant(sigma * sigma); }
 
   const ImuStream* stream_;
@@ -96,6 +97,7 @@ class InertialFilter final : public Filter {
   Eigen::Vector3d gravity_;
   Pose sensor_;  ///< In the IMU's frame.
   double time_offset_;
+  double sweep_duration_ = 0;  ///< Seconds, of the scan that was predicted last.
 
   /// Factors on the noise of the gyroscope and of the accelerometer. They grow while the scans are more surprising
   /// than they should be, so an IMU that is poor in a way that its samples do not show is believed less.

@@ -70,6 +70,16 @@ TEST(Imu, ItsMountingClockAndUnitsAreFoundWithNoSetting) {
   for (const char* words : {"degrees", "in g", "estimated"}) EXPECT_THAT(report.notes, Contains(HasSubstr(words)));
 }
 
+TEST(Imu, ItsLeverArmIsFoundWhateverTheClocksOffset) {
+  for (const double offset : {-0.071, -0.033, -0.014}) {
+    sim::Imu imu = mountedImu();
+    imu.time_offset = offset;
+    slam::Odometry odometry;
+    swinging().track(odometry, swinging().record(imu));
+    EXPECT_TRUE(isNear(odometry.imu().pose, kImuMount, 0.03, 0.5)) << offset;
+  }
+}
+
 TEST(Imu, OnAVehicleThatOnlyYawsTheAccelerationsGiveItsHeading) {
   const Path slalom = [](double time) {
     return sim::pose(-6 + 2 * time + 0.5 * std::sin(1.5 * time), std::sin(2 * time), 0, 20 * std::cos(2 * time));
