@@ -229,8 +229,10 @@ void InertialFilter::correct(const Eigen::VectorXd& error) {
 
 /// The scan was deskewed by the filter's own velocity. An error in that moves each point by δv times its time from the
 /// middle of the sweep, which has a variance of duration² / 12. The fit absorbs much of that, so it does not show
-/// there.
+/// there. Once the lever arm is known, only the usual error is left, and the fit's covariance allows for that.
 UncertainPose InertialFilter::withDeskewingError(UncertainPose measured) const {
+  constexpr double kKnownLever = 0.04;  // Metres: a little more than the error of a stated pose.
+  if (covariance_.block<3, 3>(kSensorShift, kSensorShift).trace() < square(kKnownLever * metre_)) return measured;
   const double bending = square(sweep_duration_) / 12 * covariance_.block<3, 3>(kSpeed, kSpeed).trace();
   const double own = measured.covariance.bottomRightCorner<3, 3>().trace();
   if (own > 0) measured.covariance *= 1 + bending / own;
