@@ -31,12 +31,13 @@ bool allowsTrials(const ScanPair& pair) {
 }
 
 Outlook outlookOf(const ScanPair& pair, const Pose& pose) {
-  if (pair.options.preset == Preset::Paper) return Outlook::Open;  // It ends at the published cost's own minimum.
+  const MethodTraits traits = algorithmOf(pair.options).traits();
+  if (!traits.may_end_early) return Outlook::Open;
   const Steps basis = pair.freedom.basis(pose);
   const Evidence evidence = compareLevel(pair, pose, 0, kQuickSample);
   if (evidence.overlap > kLargeShare && shapesDecide(evidence, basis)) {
     // A cost without normals creeps, so a small step does not show that it has arrived.
-    return algorithmOf(pair.options).traits().fits_shapes ? Outlook::Firm : Outlook::Open;
+    return traits.fits_shapes ? Outlook::Firm : Outlook::Open;
   }
   return isHopeless(gatherEvidence(pair, pose, 0, kQuickSample), basis) ? Outlook::Hopeless : Outlook::Open;
 }

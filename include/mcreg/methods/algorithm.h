@@ -26,6 +26,7 @@ struct MethodTraits {
   bool uses_covariances = false;  ///< Its cost is GICP's, on the covariances of its finest level.
   bool planar = false;            ///< It solves for x, y and yaw, between frames that it has levelled.
   bool merges_maps = true;        ///< Several scans make a better target than the last one alone.
+  bool may_end_early = true;      ///< A trial on a sample may stand for its answer.
 
   /// @endcond
 };

@@ -39,6 +39,7 @@ inline IcpSettings mcgicpDefault() {
 inline IcpSettings mcgicpPaper() {
   IcpSettings settings;
   settings.traits.uses_covariances = true;
+  settings.traits.may_end_early = false;  // Its answer is the minimum of the published cost, on all points.
   settings.preparation.color_space = ColorSpace::RGB;
   settings.preparation.surface = {};
   settings.preparation.surface.model = CovarianceModel::MultiChannel;
