@@ -13,6 +13,7 @@ fi
 # With the flags of the main build and the same nanobind each time, ccache has nearly every object.
 settings=$(sed -nE 's/^(MCREG_WERROR|MCREG_UNITY|CMAKE_CXX_COMPILER):[A-Z]+=/-D\1=/p' build/CMakeCache.txt | xargs)
 build/venv/bin/pip install --quiet --upgrade "scikit-build-core>=1.0" nanobind
+build/venv/bin/pip install --quiet setuptools # ROS 2's EmPy is built with it, and from Python 3.12 a venv has none.
 install() {
   CMAKE_BUILD_PARALLEL_LEVEL=$(getconf _NPROCESSORS_ONLN) SKBUILD_BUILD_DIR=$PWD/build/python \
     CMAKE_ARGS=$settings build/venv/bin/pip install --quiet --no-build-isolation "./src/python[$1]"
