@@ -1,6 +1,9 @@
 // The work that is left out must not change an answer.
 #include <mcreg/methods/aligner.h>
+#include <mcreg/methods/mcgicp/mcgicp.h>
 #include <mcreg/methods/quick_gicp.h>
+
+#include <atomic>
 
 #include "engine/lazy_scan.h"
 #include "support/aligning.h"
@@ -38,6 +41,35 @@ TEST(Effort, OnlyAFirmOrAHopelessTrialEndsOnItsSample) {
     EXPECT_LT(solution.summary.pose.translation().norm(), 1e-3);
     EXPECT_EQ(solution.summary.matches == scan.levels[0].size(), outlook == detail::Outlook::Open);
   }
+}
+
+/// GICP, which counts the solutions that end on a sample.
+class SampleCountingGicp : public IcpAlgorithm<detail::GicpCost> {
+ public:
+  explicit SampleCountingGicp(Preset preset) : IcpAlgorithm(detail::gicp(preset)) {}
+
+  Solution solve(const ScanPair& pair, const Pose& start, Start how) const override {
+    Solution solution = IcpAlgorithm::solve(pair, start, how);
+    if (solution.sample) ++count_;
+    return solution;
+  }
+  int count() const { return count_; }
+
+ private:
+  mutable std::atomic<int> count_{0};
+};
+
+TEST(Effort, ThePublishedMethodNeverEndsOnASample) {
+  const auto solutions_on_a_sample = [](Preset preset) {
+    const auto algorithm = std::make_shared<SampleCountingGicp>(preset);
+    Options options;
+    options.algorithm = algorithm;
+    options.voxel = detail::measureExtent(roomPair().source).radius / 80;  // So that the sample is a small part.
+    EXPECT_TRUE(align(roomPair(), options).trusted);
+    return algorithm->count();
+  };
+  EXPECT_GT(solutions_on_a_sample(Preset::Default), 0);
+  EXPECT_EQ(solutions_on_a_sample(Preset::Paper), 0);
 }
 
 TEST(Effort, APoseThatLeavesMostNearPointsOffTheSurfaceIsHopeless) {
