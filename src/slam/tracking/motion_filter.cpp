@@ -130,14 +130,16 @@ void MotionFilter::observeAttitude(const Attitude& attitude, double sigma) {
 Matrix6d MotionFilter::firmLimit() const { return isotropic(0.1, 0.1 * radius_); }
 
 /// A direction that the scene leaves free is never known exactly, and leans a little into the others. A surprise in
-/// those could then be explained by a huge step along it. So the prediction is widened to admit that surprise.
-/// Returns the measurement without what it claims along the free directions.
+/// those could then be explained by a huge step along it, and that step would become a velocity which nothing corrects.
+/// So the prediction is widened by k times the surprise. If σ is its uncertainty along the free direction, the step is
+/// then at most σ / 2k, whatever the lean. Returns the measurement without what it claims along the free directions.
 UncertainPose MotionFilter::admitFirmPart(const UncertainPose& measured) {
+  constexpr double kWidening = 100;  // k. After two scans, σ can be 20 degrees.
   const Matrix6d scale = firmLimit();
   const Vector6d firm = scale * solveSymmetric(scale + measured.covariance, stepBetween(pose_, measured.pose));
   Eigen::Matrix<double, kSize, 1> error;
   error << firm, axesChange(pose_before_.linear().transpose()) * firm / seconds_;
-  covariance_ += error * error.transpose();
+  covariance_ += square(kWidening) * error * error.transpose();
   return {stepped(pose_, firm), measured.covariance};
 }
 

@@ -46,6 +46,21 @@ TEST(MotionFilter, WeighsWheelsAndRegistrationByTheirCovariances) {
   EXPECT_NEAR(filter.pose().translation().x(), 1.01, 1e-3);
 }
 
+// The sensor stays level, and the scans say nothing of its pitch. Noise makes that free direction lean into x,
+// and differently in each scan.
+TEST(MotionFilter, ASurpriseInAFirmDirectionStartsNoDriftAlongAFreeOne) {
+  for (const double lean : {-0.1, 0.03, 0.1, 0.3}) {  // Metres for each radian.
+    MotionFilter filter(3);
+    for (int step = 1; step <= 10; ++step) {
+      const Eigen::Isometry3d truth = sim::pose(step < 3 ? 0 : 0.02, 0, 0);
+      const Vector6d free = (Vector6d() << 0, 1, 0, lean * std::sin(2 * step), 0, 0).finished();
+      filter.predict({0.1});
+      filter.observePose({truth, 1e-6 * Matrix6d::Identity() + free * free.transpose()});
+      EXPECT_TRUE(isNear(filter.pose().matrix(), truth, 0.003, 0.3)) << lean << ", step " << step;
+    }
+  }
+}
+
 TEST(MotionFilter, AnImuFixesTheTiltButNotTheHeading) {
   MotionFilter filter(20);
   EXPECT_FALSE(filter.up());
