@@ -134,7 +134,7 @@ Matrix6d MotionFilter::firmLimit() const { return isotropic(0.1, 0.1 * radius_);
 /// So the prediction is widened by k times the surprise. If σ is its uncertainty along the free direction, the step is
 /// then at most σ / 2k, whatever the lean. Returns the measurement without what it claims along the free directions.
 UncertainPose MotionFilter::admitFirmPart(const UncertainPose& measured) {
-  constexpr double kWidening = 100;  // k. After two scans, σ can be 20 degrees.
+  constexpr double kWidening = 100;  // This is k, which has no unit. Values from 30 to 1,000 do about as well.
   const Matrix6d scale = firmLimit();
   const Vector6d firm = scale * solveSymmetric(scale + measured.covariance, stepBetween(pose_, measured.pose));
   Eigen::Matrix<double, kSize, 1> error;
